@@ -1,0 +1,1 @@
+"""Numbers, Laurent polynomials, polyphase matrices and filter banks."""

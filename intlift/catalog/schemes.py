@@ -1,0 +1,169 @@
+"""The calls that turn a name, a bank or a scheme into steps."""
+
+import dataclasses
+import functools
+import json
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import Any
+
+from intlift import limits
+from intlift.algebra.bank import FilterBank, filters_of
+from intlift.algebra.numbers import high_precision
+from intlift.algebra.polyphase import Polyphase
+from intlift.catalog.names import canonical_name, definition, exact_definition, pywavelets_bank
+from intlift.errors import CheckError, InputError
+from intlift.factoring.branches import branches
+from intlift.factoring.condition import best_conditioned
+from intlift.factoring.edge_choice import default_mode
+from intlift.factoring.neighbours import is_nearest_neighbour, nearest_neighbour
+from intlift.factoring.search import sound_schemes
+from intlift.integer.choice import best_lifted
+from intlift.integer.rounding import integer_scheme_of, with_fewer_bits
+from intlift.integer.scaling import scale_dropped
+from intlift.scheme import IntegerScheme, Scheme
+from intlift.scheme.common import conventions_of
+from intlift.scheme.real import coefficients_of, float_ladder, scheme_of, working_ladder
+
+# A name, a `pywt.Wavelet`, a `FilterBank`, a `Scheme` or an `IntegerScheme`.
+Wavelet = Any
+
+CANDIDATES = 20
+
+
+def resolve(wavelet: Wavelet, *, exact: bool = False) -> FilterBank | Scheme | IntegerScheme:
+    if isinstance(wavelet, str):
+        name = canonical_name(wavelet)
+        found = exact_definition(name) if exact else definition(name)
+        if found is None:
+            raise InputError(f"{name} has no closed form here; db1 to db4, the splines and exact taps do")
+        return found
+    if isinstance(wavelet, FilterBank | Scheme | IntegerScheme):
+        return wavelet
+    if getattr(wavelet, "dec_lo", None) is not None:
+        return pywavelets_bank(wavelet)
+    raise InputError(
+        f"a wavelet is a name, a pywt.Wavelet, a FilterBank or a scheme, not {limits.shown(wavelet)}; "
+        "wrap taps in intlift.FilterBank"
+    )
+
+
+def bank_of(wavelet: Wavelet, *, exact: bool = False) -> FilterBank:
+    source = resolve(wavelet, exact=exact)
+    return source if isinstance(source, FilterBank) else source.filter_bank()
+
+
+def real_matrix(wavelet: Wavelet) -> Polyphase:
+    """The real transform that `integer_scheme(wavelet)` approximates, in floats."""
+    source = resolve(wavelet)
+    if isinstance(source, FilterBank):
+        return float_ladder(factor(wavelet)).matrix()
+    matrix = Polyphase.of_filters(*(taps.map(float) for taps in filters_of(source.filter_bank())))
+    return Polyphase.diagonal(*source.gains) @ matrix if isinstance(source, IntegerScheme) else matrix
+
+
+def factor(wavelet: Wavelet, *, minimize: str = "steps", wide: bool = False, exact: bool = False) -> Scheme:
+    """The wavelet as nearest-neighbour lifting steps and a scale, multiplied out and checked.
+
+    `minimize="steps"` gives the shortest numerically sound scheme, and `"condition"` the least
+    `condition()` that a bounded numeric search finds. `wide=True` allows steps of any reach.
+    `exact=True` gives closed forms for a name that has them.
+
+    A standard's name gives the standard's own steps. A scheme is rewritten into nearest-neighbour
+    steps, and is returned as it is if it has them already.
+    """
+    limits.one_of("minimize", minimize, ("steps", "condition"))
+    if exact and minimize == "condition":
+        raise InputError('minimize="condition" is a numeric search, so it has no exact result')
+    if isinstance(wavelet, str):
+        return _factor_name(canonical_name(wavelet), minimize, bool(wide), bool(exact))
+    scheme = _factor(resolve(wavelet), minimize, wide)
+    if exact and any(isinstance(c, float) for c in coefficients_of(scheme)):
+        raise InputError("these taps have no exact factorisation: they are floats, or were rounded")
+    return scheme
+
+
+@functools.lru_cache(maxsize=256)
+def _factor_name(name: str, minimize: str, wide: bool, exact: bool) -> Scheme:
+    source = resolve(name, exact=exact)
+    keep_standard_steps = minimize == "steps" and not isinstance(source, FilterBank)
+    try:
+        return _factor(source, minimize, wide or keep_standard_steps)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _factor(source: FilterBank | Scheme | IntegerScheme, minimize: str, wide: bool) -> Scheme:
+    if isinstance(source, IntegerScheme):
+        source = source.real()
+    if minimize == "condition":
+        scheme = best_conditioned(bank_of(source), wide=wide)
+    elif isinstance(source, FilterBank):
+        scheme = sound_schemes(source, wide=wide)[0]
+    elif wide or is_nearest_neighbour(float_ladder(source)):
+        return source
+    else:
+        scheme = _rewritten(source)
+    return dataclasses.replace(scheme, mode=default_mode(float_ladder(scheme)))
+
+
+@high_precision
+def _rewritten(scheme: Scheme) -> Scheme:
+    ladder = working_ladder(scheme)
+    options = (nearest_neighbour(ladder, dyadic=dyadic) for dyadic in (True, False))
+    rewritten = min(options, key=lambda option: len(option.lifts))
+    if ladder.matrix().distance(rewritten.matrix()) > 1e-14:
+        raise CheckError("the rewritten scheme does not multiply out to the original")
+    return scheme_of(rewritten, scheme.scale, **conventions_of(scheme))
+
+
+def factorizations(
+    wavelet: Wavelet, *, eliminations: Sequence[str] | None = None, exact: bool = False
+) -> Iterator[Scheme]:
+    """Every branch of the degree-1 Euclidean algorithm on the low-pass filter's two phases, lazily.
+
+    Steps have degree 1 or less, and need not be nearest-neighbour: `factor(scheme)` rewrites them.
+    `eliminations` picks one branch. Each is `"ends"`, `"low"` or `"high"` (two terms go), or where
+    the phases are equally long, `"lowest"`, `"highest"`, `"low"` or `"high"`.
+    """
+    return (scheme for _, scheme in branches(bank_of(wavelet, exact=exact), eliminations))
+
+
+def integer_scheme(wavelet: Wavelet, *, frac_bits: int | None = None, scale: str = "lift") -> IntegerScheme:
+    """The wavelet as reversible integer steps.
+
+    `frac_bits=None` keeps dyadic coefficients exact and gives others 12 bits. `scale="lift"` replaces
+    the scale by steps. `"drop"` rounds the steps of `factor(wavelet)`, and records its scale in `gains`.
+    """
+    limits.one_of("scale", scale, ("lift", "drop"))
+    if frac_bits is not None:
+        frac_bits = limits.whole_number("frac_bits", frac_bits, 0, limits.FRACTION_BITS)
+    if isinstance(wavelet, str):
+        return _pinned(canonical_name(wavelet), frac_bits, scale)
+    return derive_integer_scheme(wavelet, frac_bits, scale)
+
+
+def derive_integer_scheme(wavelet: Wavelet, frac_bits: int | None, scale: str) -> IntegerScheme:
+    source = resolve(wavelet)
+    if isinstance(source, IntegerScheme):
+        if frac_bits is None:
+            return source
+        return dataclasses.replace(source, steps=[s for step in source.steps for s in with_fewer_bits(step, frac_bits)])
+    real = source if isinstance(source, Scheme) else factor(wavelet)
+    if scale == "drop":
+        return integer_scheme_of(scale_dropped(float_ladder(real)), frac_bits, **conventions_of(real))
+    if isinstance(source, Scheme):
+        return best_lifted([source], frac_bits, choose_mode=False)
+    return best_lifted(sound_schemes(source, count=CANDIDATES), frac_bits, choose_mode=True)
+
+
+@functools.lru_cache(maxsize=256)
+def _pinned(name: str, frac_bits: int | None, scale: str) -> IntegerScheme:
+    scheme = derive_integer_scheme(name, frac_bits, scale)
+    pins = json.loads(resources.files(__package__).joinpath("fingerprints.json").read_text())["fingerprints"]
+    if frac_bits is None and name in pins and scheme.fingerprint() != pins[name][scale]:
+        raise CheckError(
+            f"on this machine {name} comes out with other integer coefficients than the released ones; "
+            "please report it, with your PyWavelets and NumPy versions"
+        )
+    return scheme

@@ -1,0 +1,1 @@
+"""From a filter bank to lifting steps."""

@@ -1,0 +1,112 @@
+"""Constant weights as shifts and adds, with shared terms. A plan only: `intlift.rtl` builds it."""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from intlift.scheme import IntegerScheme
+
+
+class Term(NamedTuple):
+    """`sign * (node << shift)`. The first nodes are the operands, and the rest are shared sums."""
+
+    node: int
+    shift: int
+    sign: int
+
+
+class Plan(NamedTuple):
+    """`shared[i]` is the two terms that add up to node `len(operands) + i`. The result adds up `terms`."""
+
+    shared: tuple[tuple[Term, Term], ...]
+    terms: tuple[Term, ...]
+
+    @property
+    def adders(self) -> int:
+        """With the adder that adds the result to the target sample."""
+        return len(self.shared) + len(self.terms)
+
+
+def _canonical_digits(value: int) -> Iterator[tuple[int, int]]:
+    """The (shift, sign) of each digit, in the form where no two digits are neighbours."""
+    for shift in itertools.count():
+        if not value:
+            return
+        digit = 2 - value % 4 if value % 2 else 0
+        if digit:
+            yield shift, digit
+        value = (value - digit) // 2
+
+
+def _digit_forms(value: int) -> list[list[tuple[int, int]]]:
+    """The canonical digits, and the equally short forms with one `4 - 1` written as `2 + 1`."""
+    digits = list(_canonical_digits(value))
+    forms = [digits]
+    for i, ((low, low_sign), (high, high_sign)) in enumerate(itertools.pairwise(digits)):
+        if high == low + 2 and low_sign == -high_sign:
+            forms.append([*digits[:i], (low, high_sign), (low + 1, high_sign), *digits[i + 2 :]])
+    return forms
+
+
+def _pattern(a: Term, b: Term) -> tuple[Term, Term]:
+    """The pair less its common shift, signed so that the higher term is added."""
+    a, b = sorted((a, b), key=lambda term: (term.shift, term.node))
+    return Term(a.node, 0, a.sign * b.sign), Term(b.node, b.shift - a.shift, 1)
+
+
+def _replace(terms: list[Term], pattern: tuple[Term, Term], node: int) -> list[Term]:
+    """The terms, with each occurrence of the pattern replaced by `node`."""
+    terms = sorted(terms, key=lambda term: term.shift)
+    low, high = pattern
+    for term in list(terms):
+        partner = Term(high.node, term.shift + high.shift, term.sign * low.sign)
+        if term.node == low.node and term in terms and partner in terms and partner != term:
+            terms.remove(term)
+            terms.remove(partner)
+            terms.append(Term(node, term.shift, partner.sign))
+    return terms
+
+
+def _share(terms: list[Term], shared: list[tuple[Term, Term]], operands: int) -> Plan:
+    """Hartley's method: make a node of the most common pair of terms, until no pair repeats."""
+    while True:
+        counts = Counter(itertools.starmap(_pattern, itertools.combinations(terms, 2)))
+        repeated = sorted((p for p, count in counts.items() if count > 1), key=lambda p: (-counts[p], p[1].shift))
+        best = min((_replace(terms, p, operands + len(shared)) for p in repeated[:8]), key=len, default=terms)
+        if len(best) > len(terms) - 2:
+            return Plan(tuple(shared), tuple(terms))
+        shared = [*shared, next(p for p in repeated if _replace(terms, p, operands + len(shared)) == best)]
+        terms = best
+
+
+def equal_weights_first(weights: tuple[int, ...]) -> tuple[list[tuple[Term, Term]], dict[int, int]]:
+    """Sums of the operands whose weights are equal in size, and the weight of each node that is left."""
+    shared: list[tuple[Term, Term]] = []
+    nodes: dict[int, int] = {}
+    for index, weight in enumerate(weights):
+        twin = next((node for node, other in nodes.items() if abs(other) == abs(weight)), None)
+        if twin is None:
+            nodes[index] = weight
+        else:
+            shared.append((Term(twin, 0, 1), Term(index, 0, weight // nodes[twin])))
+            nodes[len(weights) + len(shared) - 1] = nodes.pop(twin)
+    return shared, nodes
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def plan_sum(weights: tuple[int, ...]) -> Plan:
+    """A cheap way to add up `weights[i] * operand[i]`."""
+    shared, nodes = equal_weights_first(weights)
+    forms = itertools.islice(itertools.product(*map(_digit_forms, nodes.values())), 16)
+    plans = (
+        _share([Term(n, *d) for n, digits in zip(nodes, form, strict=True) for d in digits], shared, len(weights))
+        for form in forms
+    )
+    return min(plans, key=lambda plan: plan.adders)
+
+
+def adder_count(scheme: IntegerScheme) -> int:
+    """Adders for one pair of samples, away from the edges."""
+    return sum(plan_sum(tuple(step.weights.values())).adders for step in scheme.steps) + scheme.signs.count(-1)

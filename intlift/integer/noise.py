@@ -1,0 +1,51 @@
+"""The distance between an integer transform and the real one, predicted from the steps."""
+
+import math
+
+import numpy as np
+
+from intlift.algebra.laurent import Laurent
+from intlift.algebra.polyphase import Ladder, Lift, Polyphase
+from intlift.factoring.response import Response, circle, energy, reach_of, sample, sample_matrix
+from intlift.integer.rounding import error_range
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.common import PARITIES
+
+
+def ladder_of(scheme: IntegerScheme) -> Ladder:
+    lifts = [
+        Lift(PARITIES.index(step.target), Laurent(step.weights).scaled(step.sign / (1 << step.shift)))
+        for step in scheme.steps
+    ]
+    return Ladder(lifts, Polyphase.diagonal(*map(float, scheme.signs)))
+
+
+def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = None) -> float:
+    """The RMS error of one level in 1-D, in LSB, on uniform random signed samples of `bits` bits.
+
+    That is rounding alone; or with `real`, the true transform's matrix, coefficient error too.
+    """
+    ladder = ladder_of(scheme)
+    z = circle(max(reach_of(ladder), *(taps.reach for taps in real.filters())) if real else reach_of(ladder))
+    response = Response(ladder, z)
+    power = 4.0**bits / 12
+    variances = [_variance(step, power, source, z) for step, source in zip(scheme.steps, response.sources, strict=True)]
+    total = float(np.dot(variances, energy(response.effects).sum(axis=1)))
+
+    means = [0.0, 0.0]
+    for step, (target, taps) in zip(scheme.steps, ladder.lifts, strict=True):
+        means[target] += taps.total() * means[1 - target] + sum(error_range(step)) / 2
+    total += means[0] ** 2 + means[1] ** 2
+    if real:
+        wanted = sample_matrix(real, z) / np.array(scheme.gains)[:, None, None]
+        total += power * float(energy(response.matrix - wanted).sum())
+    return math.sqrt(total / 2)
+
+
+def _variance(step: IntegerStep, power: float, source: np.ndarray, z: np.ndarray) -> float:
+    """The variance of the step's rounding: less than 1/12 if its sum has few or small fractions."""
+    unit = 1 << step.shift
+    levels = unit // math.gcd(unit, *step.weights.values())
+    fractions = Laurent({offset: w / unit - round(w / unit) for offset, w in step.weights.items()})
+    spread = power * float(energy(sample(fractions, z) * source).sum())
+    return min(spread, (1 - 1 / levels**2) / 12)

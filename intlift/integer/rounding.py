@@ -1,0 +1,58 @@
+"""Real coefficients as fixed-point steps."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from intlift import limits
+from intlift.algebra.polyphase import Lift, merged
+from intlift.errors import InputError
+from intlift.integer.scaling import Unscaled
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.common import PARITIES
+
+DEFAULT_FRACTION_BITS = 12
+
+
+def fixed_point(value: float, frac_bits: int | None) -> float:
+    """`value` to `frac_bits` binary places. None keeps a dyadic value whole, and gives others the default."""
+    if frac_bits is None:
+        finest = fixed_point(value, limits.FRACTION_BITS)
+        return finest if abs(finest - value) <= 1e-15 * abs(value) else fixed_point(value, DEFAULT_FRACTION_BITS)
+    return round(value * 2**frac_bits) / 2**frac_bits
+
+
+def rounded(lifts: list[Lift], frac_bits: int | None) -> list[Lift]:
+    return merged(Lift(target, taps.map(lambda c: fixed_point(c, frac_bits))) for target, taps in lifts)
+
+
+def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
+    """The step with these dyadic taps that rounds to the nearest integer.
+
+    Where the sum can only end in a half, the tie goes the way that needs no adder. A step whose
+    taps are all negative subtracts, so the 5/3 comes out as in JPEG 2000.
+    """
+    if max(map(abs, taps.values())) >= 1 << 16:
+        raise InputError(f"a coefficient of {max(taps.values(), key=abs):.3g} is too large for an integer step")
+    shift = max(float(tap).as_integer_ratio()[1] for tap in taps.values()).bit_length() - 1
+    sign = -1 if all(tap < 0 for tap in taps.values()) else 1
+    weights = {offset: int(sign * tap * 2**shift) for offset, tap in taps.items()}
+    return IntegerStep(target, weights, shift=shift, bias=1 << (shift - 1) if shift > 1 else 0, sign=sign)
+
+
+def integer_scheme_of(unscaled: Unscaled, frac_bits: int | None, **conventions: Any) -> IntegerScheme:
+    steps = [integer_step(PARITIES[target], taps.terms) for target, taps in rounded(unscaled.lifts, frac_bits)]
+    return IntegerScheme(steps, signs=unscaled.signs, gains=unscaled.gains, **conventions)
+
+
+def with_fewer_bits(step: IntegerStep, frac_bits: int) -> list[IntegerStep]:
+    """The step itself if it fits in `frac_bits`; else rounded again, which may leave nothing."""
+    if step.shift <= frac_bits:
+        return [step]
+    taps = {offset: fixed_point(float(tap), frac_bits) for offset, tap in step.taps.items()}
+    return [integer_step(step.target, taps)] if any(taps.values()) else []
+
+
+def error_range(step: IntegerStep) -> tuple[float, float]:
+    """The least and the most that rounding adds to the step's real result."""
+    ends = [step.sign * (step.bias - remainder) / (1 << step.shift) for remainder in (0, (1 << step.shift) - 1)]
+    return min(ends), max(ends)

@@ -1,0 +1,47 @@
+"""What a step reads past the end of a line, as weights on the samples inside it.
+
+The width analysis and the hardware use this. The golden model has its own version.
+"""
+
+import functools
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+import numpy as np
+
+from intlift.scheme.common import POLYNOMIAL_DEGREES
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def extension(mode: str, position: int, length: int) -> Mapping[int, int]:
+    """`{index: weight}` of the samples that stand in for `x[position]`. They all have its parity."""
+    if 0 <= position < length:
+        return {position: 1}
+    band = range(position % 2, length, 2)
+    if mode == "zero" or length < 2:
+        return {}
+    if mode == "reflect":
+        folded = position % (2 * length - 2)
+        return {min(folded, 2 * length - 2 - folded): 1}
+    if mode == "periodization":
+        return {band[position // 2 % len(band)]: 1}
+    count = POLYNOMIAL_DEGREES.get(mode, 0) + 1
+    nodes = band[:count] if position < 0 else band[-count:]
+    return {
+        node: int(math.prod(Fraction(position - other, node - other) for other in nodes if other != node))
+        for node in nodes
+    }
+
+
+def add_step(lines: np.ndarray, target: int, taps: Mapping[int, float], mode: str) -> None:
+    """Apply a step without rounding, in place, down the first axis of `lines`."""
+    length = len(lines)
+    for offset, tap in taps.items():
+        rows = range(target, length, 2)
+        inner = rows[max(0, (1 - offset - target) // 2) : max(0, (length - offset - target + 1) // 2)]
+        if inner:
+            lines[inner[0] : inner[-1] + 1 : 2] += tap * lines[inner[0] + offset : inner[-1] + offset + 1 : 2]
+        for row in [*range(target, inner[0], 2), *range(inner[-1] + 2, length, 2)] if inner else rows:
+            for index, weight in extension(mode, row + offset, length).items():
+                lines[row] += tap * weight * lines[index]

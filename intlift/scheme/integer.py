@@ -1,0 +1,145 @@
+"""Integer schemes: the one object that the golden model, the width analysis and the hardware read."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from typing import Any
+
+from intlift import limits
+from intlift.algebra.bank import FilterBank
+from intlift.algebra.numbers import coefficient, format_number
+from intlift.scheme import document
+from intlift.scheme.common import (
+    PARITIES,
+    Conventions,
+    FrozenTaps,
+    checked_pair,
+    checked_steps,
+    conventions_of,
+    format_sum,
+)
+from intlift.scheme.real import Scheme, Step
+
+_LARGEST_WEIGHT = 1 << 48
+
+
+def _weight(value: Any) -> int:
+    return limits.whole_number("a step's weight", value, -_LARGEST_WEIGHT, _LARGEST_WEIGHT)
+
+
+def _sign(value: Any) -> int:
+    return limits.one_of("a sign", limits.whole_number("a sign", value, -1, 1), (1, -1))
+
+
+@dataclass(frozen=True)
+class IntegerStep:
+    """`x[n] += sign * ((sum(w * x[n + offset] for offset, w in weights.items()) + bias) >> shift)`."""
+
+    target: str
+    weights: Mapping[int, int]
+    _: KW_ONLY
+    shift: int = 0
+    bias: int = 0
+    sign: int = 1
+
+    def __post_init__(self) -> None:
+        limits.one_of("a step's target", self.target, PARITIES)
+        shift = limits.whole_number("a step's shift", self.shift, 0, limits.FRACTION_BITS)
+        object.__setattr__(self, "weights", FrozenTaps(self.weights, _weight))
+        object.__setattr__(self, "shift", shift)
+        object.__setattr__(self, "bias", limits.whole_number("a step's bias", self.bias, 0, (1 << shift) - 1))
+        object.__setattr__(self, "sign", _sign(self.sign))
+
+    @functools.cached_property
+    def taps(self) -> Mapping[int, Fraction]:
+        """The coefficients that the step applies, before rounding."""
+        return FrozenTaps(self.weights, lambda weight: Fraction(self.sign * weight, 1 << self.shift))
+
+    def __str__(self) -> str:
+        total = format_sum(self.weights) + (f" + {self.bias}" if self.bias else "")
+        value = f"({total}) >> {self.shift}" if self.shift else total
+        return f"{self.target:4} {'+' if self.sign > 0 else '-'}= {value}"
+
+
+@dataclass(frozen=True)
+class IntegerScheme(Conventions):
+    """A reversible integer transform.
+
+    Each level shifts its input left by `level_shift`. Then, along each axis, it runs `steps` and
+    multiplies the even and the odd samples by `signs`. The real transform is this one with its low
+    and high bands multiplied by `gains`, which are a record and change no sample.
+    """
+
+    steps: Sequence[IntegerStep]
+    _: KW_ONLY
+    signs: tuple[int, int] = (1, 1)
+    gains: tuple[float, float] = (1.0, 1.0)
+    level_shift: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        gains = checked_pair("gains", self.gains, lambda gain: float(coefficient(gain, "a gain")))
+        object.__setattr__(self, "steps", checked_steps(self.steps, IntegerStep))
+        object.__setattr__(self, "signs", checked_pair("signs", self.signs, _sign))
+        object.__setattr__(self, "gains", gains)
+        object.__setattr__(self, "level_shift", limits.whole_number("level_shift", self.level_shift, 0, 8))
+
+    def real(self) -> Scheme:
+        """The same steps and signs with no rounding, and without `gains` and `level_shift`."""
+        return Scheme([Step(step.target, step.taps) for step in self.steps], self.signs, **conventions_of(self))
+
+    def filter_bank(self) -> FilterBank:
+        """The filters that the steps and signs multiply out to."""
+        return self.real().filter_bank()
+
+    def fingerprint(self) -> str:
+        """A digest of all that decides the integer coefficients."""
+        fields = {key: value for key, value in self.to_dict().items() if key not in ("format", "gains")}
+        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, as plain Python values."""
+        return {
+            "format": document.SCHEME_FORMAT,
+            "kind": "integer",
+            "steps": [
+                {
+                    "target": step.target,
+                    "weights": document.write_taps(step.weights),
+                    "shift": step.shift,
+                    "bias": step.bias,
+                    "sign": step.sign,
+                }
+                for step in self.steps
+            ],
+            "signs": list(self.signs),
+            "gains": list(self.gains),
+            "level_shift": self.level_shift,
+            **conventions_of(self),
+        }
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=2)
+
+    @classmethod
+    def from_json(cls, source: str | Mapping[str, Any]) -> "IntegerScheme":
+        """The scheme that `to_json` or `to_dict` gave."""
+        fields = document.scheme_fields(source, "integer")
+        with document.reading("the scheme"):
+            steps = [
+                IntegerStep(**{**step, "weights": {int(offset): w for offset, w in step["weights"].items()}})
+                for step in fields.pop("steps")
+            ]
+            return cls(steps, **fields)
+
+    def __str__(self) -> str:
+        lines = [f"x <<= {self.level_shift}, once a level"] if self.level_shift else []
+        lines += map(str, self.steps)
+        lines += [f"{parity:4} *= -1" for parity, sign in zip(PARITIES, self.signs, strict=True) if sign < 0]
+        if self.gains != (1, 1):
+            low, high = map(format_number, self.gains)
+            lines.append(f"gains left out: low {low}, high {high}")
+        return "\n".join(lines) or "no steps"

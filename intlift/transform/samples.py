@@ -1,0 +1,65 @@
+"""Checking the arrays that users pass in."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from intlift import limits
+from intlift.errors import InputError
+
+TOO_LARGE = "these values are too large to transform in 64-bit integers; scale them down first"
+
+
+def as_array(values: Any) -> np.ndarray:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError("the samples are not a rectangular array: their rows differ in length") from None
+    if array.dtype == object and array.size and all(isinstance(v, int | np.integer) for v in array.flat):
+        if not all(-(1 << 63) <= v < 1 << 63 for v in array.flat):
+            raise InputError(TOO_LARGE)
+        array = array.astype(np.int64)
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"the samples must be numbers, not {array.dtype}")
+    if array.ndim == 0:
+        raise InputError("the samples must have at least one axis; this is a single number")
+    if array.size == 0:
+        raise InputError(f"the array is empty: its shape is {array.shape}")
+    return array
+
+
+def as_integers(array: np.ndarray) -> np.ndarray:
+    """The array itself if it holds integers. Floats must all be whole numbers."""
+    if array.dtype.kind in "iu":
+        return array
+    if array.dtype.kind == "b":
+        return array.view(np.uint8)
+    advice = "scale and round to integers first, or pass intlift.factor(wavelet) for the floating-point transform"
+    if array.dtype.kind == "c":
+        raise InputError(f"an integer transform cannot take complex samples; {advice}")
+    if not np.isfinite(array).all():
+        raise InputError("an integer transform needs whole numbers, and these have NaN or infinity; replace them")
+    if (fractions := array[array != np.rint(array)]).size:
+        raise InputError(f"an integer transform needs whole numbers, not {fractions[0]}; {advice}")
+    # Past 2**53, NumPy may already have rounded a list of integers on its way to floats.
+    if float(np.abs(array).max()) > 2.0**53:
+        raise InputError(TOO_LARGE)
+    return array.astype(np.int64)
+
+
+def as_floats(array: np.ndarray) -> np.ndarray:
+    single = array.dtype.kind in "fc" and array.real.itemsize <= 4
+    return array.astype(np.result_type(array.dtype, np.float32 if single else np.float64), copy=False)
+
+
+def checked_axes(axes: Any, ndim: int) -> tuple[int, ...]:
+    if axes is None:
+        return tuple(range(ndim))
+    given = list(axes) if isinstance(axes, Iterable) else [axes]
+    result = tuple(limits.whole_number(f"an axis of this {ndim}-D array", a, -ndim, ndim - 1) % ndim for a in given)
+    if not result:
+        raise InputError("axes is empty; name at least one axis, or pass None for all")
+    if len(set(result)) < len(result):
+        raise InputError(f"axes={tuple(given)} names axis {max(result, key=result.count)} twice")
+    return result
