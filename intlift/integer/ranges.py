@@ -31,6 +31,11 @@ class Range(NamedTuple):
         lows, highs = zip(*ranges, strict=True)
         return cls(min(lows), max(highs))
 
+    @classmethod
+    def sum(cls, ranges: Iterable["Range"]) -> "Range":
+        lows, highs = zip(cls(0, 0), *ranges, strict=True)
+        return cls(sum(lows), sum(highs))
+
     @property
     def signed(self) -> bool:
         return self.min < 0

@@ -5,8 +5,9 @@ The width analysis and the hardware use this. The golden model has its own versi
 
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -34,14 +35,24 @@ def extension(mode: str, position: int, length: int) -> Mapping[int, int]:
     }
 
 
-def add_step(lines: np.ndarray, target: int, taps: Mapping[int, float], mode: str) -> None:
-    """Apply a step without rounding, in place, down the first axis of `lines`."""
-    length = len(lines)
+def _reads(length: int, target: int, taps: Mapping[int, float], mode: str) -> Iterator[tuple[Any, Any, float]]:
+    """A step as (targets, sources, weight), each an index or a slice."""
+    rows = range(target, length, 2)
     for offset, tap in taps.items():
-        rows = range(target, length, 2)
         inner = rows[max(0, (1 - offset - target) // 2) : max(0, (length - offset - target + 1) // 2)]
         if inner:
-            lines[inner[0] : inner[-1] + 1 : 2] += tap * lines[inner[0] + offset : inner[-1] + offset + 1 : 2]
+            yield slice(inner[0], inner[-1] + 1, 2), slice(inner[0] + offset, inner[-1] + offset + 1, 2), tap
         for row in [*range(target, inner[0], 2), *range(inner[-1] + 2, length, 2)] if inner else rows:
             for index, weight in extension(mode, row + offset, length).items():
-                lines[row] += tap * weight * lines[index]
+                yield row, index, tap * weight
+
+
+def add_step(lines: np.ndarray, target: int, taps: Mapping[int, float], mode: str) -> None:
+    """Apply a step without rounding, in place, down the first axis of `lines`."""
+    for targets, sources, weight in _reads(len(lines), target, taps, mode):
+        lines[targets] += weight * lines[sources]
+
+
+def add_step_transposed(lines: np.ndarray, target: int, taps: Mapping[int, float], mode: str) -> None:
+    for targets, sources, weight in _reads(len(lines), target, taps, mode):
+        lines[sources] += weight * lines[targets]

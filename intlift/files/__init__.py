@@ -1,0 +1,1 @@
+"""Users' files: filters, signals, images and coefficient archives."""

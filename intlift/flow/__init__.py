@@ -1,0 +1,1 @@
+"""Whole jobs: building a core with all its files, synthesis, and exploration."""

@@ -1,0 +1,136 @@
+"""A step's arithmetic as pipelined adders. Rows and columns both use it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from amaranth import Cat, Const, Value
+
+from intlift.integer.adders import Term, equal_weights_first, plan_sum
+from intlift.integer.ranges import Range
+from intlift.rtl.pipeline import ADDER, MUX, Pipeline, Word
+from intlift.scheme import IntegerStep
+
+
+class Sum(NamedTuple):
+    """`sign * (word << shift)`, where `word` is the operands times `weights`."""
+
+    word: Word
+    weights: tuple[int, ...]
+    shift: int = 0
+    sign: int = 1
+
+
+def _appended(high: Value, low: Value) -> Value:
+    both = Cat(low, high)
+    return both.as_signed() if high.shape().signed else both
+
+
+def add(pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0) -> Word:
+    """`a + sign * (b << shift)`. The low bits of `a` pass the adder by."""
+    pipe.cost.adders += 1
+    stage = pipe.stage_for([a, b], ADDER)
+    carry = sign < 0 and b.stage < stage and os.environ.get("POLICY") == "A"
+    if carry:
+        # On iCE40 a subtraction needs an inverter, so it goes before the register, off the carry chain.
+        early = pipe.at(b, stage - 1)
+        values_inverted = Range(~b.range.max, ~b.range.min)
+        inverted = ~(early.value if early.value.shape().signed else Cat(early.value, 0).as_signed())
+        b = pipe.register(replace(early, value=inverted, range=values_inverted, name=f"{b.name}_not"))
+
+    def total(left: Value, right: Value) -> Value:
+        high = left.shift_right(shift)
+        high = high + right + 1 if carry else high + right if sign > 0 else high - right
+        low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
+        return _appended(high, low) if shift else high
+
+    return pipe.logic(name, values, ADDER, total, a, b)
+
+
+def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: tuple[int, ...]) -> Sum:
+    """The sum of the weighted operands, by shifts and adds or, with the option `dsp`, by multipliers."""
+    count = 0
+
+    def new(factors: Sequence[int]) -> tuple[str, Range]:
+        nonlocal count
+        count += 1
+        return f"{name}_sum{count}", Range.sum(o.range.times(f) for o, f in zip(operands, factors, strict=True))
+
+    def combine(first: Sum, second: Sum) -> Sum:
+        a, b = sorted((first, second), key=lambda term: (-term.sign, term.shift))
+        base, sign = min(a.shift, b.shift), a.sign * b.sign
+        factors = [
+            (x << a.shift - base) + sign * (y << b.shift - base) for x, y in zip(a.weights, b.weights, strict=True)
+        ]
+        left = pipe.at(a.word, pipe.stage_for([a.word, b.word], ADDER)).shifted(a.shift - base)
+        return Sum(add(pipe, *new(factors), left, b.word, sign, b.shift - base), tuple(factors), base, a.sign)
+
+    def product(term: Sum, weight: int) -> Sum:
+        shift = (weight & -weight).bit_length() - 1
+        factor, sign = abs(weight) >> shift, term.sign * (1 if weight > 0 else -1)
+        if factor == 1:
+            return term._replace(shift=shift, sign=sign)
+        pipe.cost.multipliers += 1
+        factors = tuple(factor * w for w in term.weights)
+        word = pipe.logic(*new(factors), pipe.capacity, lambda value: value * factor, term.word)
+        return Sum(word, factors, shift, sign)
+
+    def placed(term: Term) -> Sum:
+        node = nodes[term.node]
+        return node._replace(shift=node.shift + term.shift, sign=node.sign * term.sign)
+
+    nodes = [Sum(word, tuple(int(i == j) for j in range(len(operands)))) for i, word in enumerate(operands)]
+    shared, remaining = equal_weights_first(weights)
+    for pair in shared if pipe.options.dsp else plan_sum(weights).shared:
+        nodes.append(combine(*map(placed, pair)))
+    if pipe.options.dsp:
+        terms = [product(nodes[node], weight) for node, weight in remaining.items()]
+    else:
+        terms = [*map(placed, plan_sum(weights).terms)]
+    while len(terms) > 1:
+        # The earliest terms go first, and of those the lowest, whose low bits can then be dropped.
+        terms.sort(key=lambda term: (pipe.stage_for([term.word], ADDER), term.word.depth % pipe.capacity, term.shift))
+        terms = [*terms[2:], combine(*terms[:2])]
+    return terms[0]
+
+
+def rounding_constant(sign: int, bias: int, shift: int) -> int:
+    """The `c` for which `x + sign * ((s + bias) >> shift)` is `((x << shift) + c + sign * s) >> shift`."""
+    return bias if sign > 0 else (1 << shift) - 1 - bias
+
+
+def with_fraction(word: Word, fraction: int, bits: int) -> Word:
+    """`(word << bits) + fraction`, which is wiring. That is how the rounding offset costs no adder."""
+    values = Range(*((end << bits) + fraction for end in word.range))
+    return replace(word, value=_appended(word.value, Const(fraction, bits)), range=values) if bits else word
+
+
+def lifted(pipe: Pipeline, name: str, step: IntegerStep, target: Word, operands: Sequence[Word]) -> Word:
+    """The step's result at its full width. `operands` are in the order of its weights."""
+    total = weighted_sum(pipe, name, operands, tuple(step.weights.values()))
+    sign, bias = step.sign * total.sign, rounding_constant(total.sign, step.bias, step.shift)
+    # Bits below the sum's lowest, or below the offset's, can cause no carry.
+    dropped = min(step.shift, max(total.shift, (bias & -bias).bit_length() - 1 if bias else step.shift))
+    addend, shift = total.word.shifted(min(0, total.shift - dropped)), step.shift - dropped
+    target = pipe.at(target, pipe.stage_for([target, addend], ADDER))
+    base = with_fraction(target, rounding_constant(sign, bias >> dropped, shift), shift)
+    left = max(0, total.shift - dropped)
+    values = Range.sum([base.range, addend.range.times(sign << left)])
+    return add(pipe, name, values, base, addend, sign, left).shifted(-shift)
+
+
+def negated(pipe: Pipeline, name: str, word: Word, when: Word) -> Word:
+    """`-word` when the bit `when` is high, and else `word`."""
+    pipe.cost.adders += 1
+    either = Range.union([word.range, Range(~word.range.max, ~word.range.min)])
+    flipped = pipe.logic(f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when)
+    values = Range.union([word.range, word.range.times(-1)])
+    return pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
+
+
+def unshifted(pipe: Pipeline, name: str, word: Word, shift: int) -> Word:
+    """`word / 2**shift`, rounded to the nearest: the end of a level that began with a shift."""
+    pipe.cost.adders += 1
+    values = Range(word.range.min >> shift, (word.range.max >> shift) + 1)
+    return pipe.logic(name, values, ADDER, lambda value: value.shift_right(shift) + value[shift - 1], word)

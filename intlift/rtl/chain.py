@@ -1,0 +1,59 @@
+"""One pass of a scheme, forward or inverse, as the operations that hardware runs in turn."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from intlift.integer.ranges import PassRanges, Range
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.common import PARITIES
+
+# The proven ranges of the even and of the odd samples.
+Ranges = tuple[Range, Range]
+
+
+class Link(NamedTuple):
+    """A step, and the ranges that hold before and after it."""
+
+    name: str
+    step: IntegerStep
+    before: Ranges
+    after: Ranges
+
+    @property
+    def target(self) -> int:
+        return PARITIES.index(self.step.target)
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Samples in `input` are multiplied by `first_signs`, lifted by `links`, and multiplied by `last_signs`."""
+
+    name: str
+    mode: str
+    input: Ranges
+    first_signs: tuple[int, int]
+    links: list[Link]
+    last_signs: tuple[int, int]
+    output: Ranges
+
+    @property
+    def before_links(self) -> Ranges:
+        return self.links[0].before if self.links else _either(self.input, self.output)
+
+
+def _either(first: Ranges, second: Ranges) -> Ranges:
+    return Range.union([first[0], second[0]]), Range.union([first[1], second[1]])
+
+
+def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str = "") -> Chain:
+    """An inverse core retraces the forward one's values, so it has the same ranges, backwards."""
+    links, ranges = [], (proven.input, proven.input)
+    for number, (step, result) in enumerate(zip(scheme.steps, proven.steps, strict=True), 1):
+        if step.weights:
+            after = (result, ranges[1]) if step.target == "even" else (ranges[0], result)
+            links.append(Link(f"{name}step{number}", step, ranges, after))
+            ranges = after
+    if not inverse:
+        return Chain(name, scheme.mode, (proven.input, proven.input), (1, 1), links, scheme.signs, proven.bands)
+    links = [Link(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in links[::-1]]
+    return Chain(name, scheme.mode, proven.bands, scheme.signs, links, (1, 1), (proven.input, proven.input))

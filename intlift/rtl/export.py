@@ -1,0 +1,40 @@
+"""A core as a Verilog file, with a header that says what it is."""
+
+from collections.abc import Iterator
+
+from amaranth.lib import wiring
+
+from intlift.rtl.axi import Axi4Stream
+from intlift.rtl.base import Core, cost_of
+from intlift.rtl.names import module_name
+from intlift.rtl.verilog import module_text
+from intlift.spec.core import ranges_of
+
+
+def to_verilog(core: wiring.Component, name: str, *, command: str | None = None) -> str:
+    """One self-contained Verilog-2005 module with AXI4-Stream ports. `command` goes into its header."""
+    text = module_text(Axi4Stream(core), module_name(name))
+    header = [*_description(core, name)] if isinstance(core, Core) else [name]
+    # Escaping keeps a line break in the user's text from ending the comment.
+    made_by = f"Made by: {ascii(command)[1:-1]}" if command else "Made by intlift."
+    lines = [*header, "", made_by, "This file belongs to whoever generated it."]
+    return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n" + text
+
+
+def _description(core: Core, name: str) -> Iterator[str]:
+    scheme, options, cost = core.spec.scheme, core.spec.options, cost_of(core)
+    direction = "inverse" if options.inverse else "forward"
+    yield f"Module {name}: {direction} {options.dimensions}-D integer wavelet transform"
+    yield ""
+    yield "Steps of the forward transform, and the bits of each result by level and pass:"
+    passes = [proven for level in ranges_of(core.spec) for proven in level]
+    for index, step in enumerate(scheme.steps):
+        yield f"  step{index + 1}: {step}    [{', '.join(str(p.steps[index].bits) for p in passes)}]"
+    yield f"Signs (even, odd): {scheme.signs}. Shift before each level: {scheme.level_shift}."
+    yield f"Edge rule: {scheme.mode}." + (f" Order: {scheme.axis_order}." if options.dimensions == 2 else "")
+    yield ""
+    for port, stream in core.spec.streams.items():
+        kind = "signed" if stream.signed else "unsigned"
+        yield f"{port}: {stream.slots} slots of {stream.slot_bits} bits, each a {kind} {stream.value_bits}-bit value"
+    rows = f", plus {cost.latency_rows} rows a level" if options.dimensions == 2 else ""
+    yield f"Latency: {cost.latency} clocks{rows}."

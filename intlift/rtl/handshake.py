@@ -1,0 +1,77 @@
+"""The ends of a pipeline: stream payloads, the skid register that makes stalls safe, and a fork."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from amaranth import Cat, Const, Mux, Shape, Signal, Value
+from amaranth.lib import data, stream
+
+from intlift.integer.ranges import Range
+from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
+
+
+def stream_signature(shape: Shape, slots: int, *, frames: bool = False, backpressure: bool = True) -> stream.Signature:
+    """A stream of lines, or of frames.
+
+    `data` holds the samples, earliest first. `last` ends a line. `keep` has a bit for each slot, and is
+    all ones except on a line's last beat. With `frames`, `start` is high on a frame's first beat.
+    """
+    fields = {"data": data.ArrayLayout(shape, slots), "keep": slots, "last": 1} | ({"start": 1} if frames else {})
+    return stream.Signature(data.StructLayout(fields), always_ready=not backpressure)
+
+
+def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
+    """A port's signals as words. Unused slots become zero, so that no junk or X gets in."""
+    payload = port.payload
+    shape, slots = payload.data.shape().elem_shape, len(payload.data)
+    values = Range.of_samples(shape.width, shape.signed)
+    keep = [Word(payload.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(slots)]
+    lanes = [Word(payload.data[n], values, f"lane{n}") for n in range(slots)]
+    lanes[1:] = [
+        pipe.logic(lane.name, values, MUX, lambda value, used: Mux(used, value, 0), lane, used)
+        for lane, used in zip(lanes[1:], keep[1:], strict=True)
+    ]
+    return Beat(Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(payload.last, BIT, "last"))
+
+
+def payload_of(beat: Beat, port: stream.Interface) -> Value:
+    width = port.payload.data.shape().elem_shape.width
+    signs = [word.value[-1] if word.value.shape().signed else Const(0) for word in beat.lanes]
+    slots = [Cat(word.value, sign.replicate(width))[:width] for word, sign in zip(beat.lanes, signs, strict=True)]
+    start = [beat.tags["start"].value] if "start" in port.payload.shape().members else []
+    return Cat(*slots, *(word.value for word in beat.keep), beat.last.value, *start)
+
+
+def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
+    """The pipeline's last stage as its consumer sees it. This closes the pipeline.
+
+    The stall is registered, so it comes a clock late. A skid register catches the beat in flight.
+    """
+    stage = max(1, pipe.stage_for(beat.words(), pipe.capacity))
+    beat = beat.map(lambda word: pipe.at(word, stage))
+    if not pipe.options.backpressure:
+        return beat
+    stalled, valid = pipe.flop("stalled", reset=True), beat.valid.value
+
+    def either(word: Word) -> Word:
+        caught = pipe.register(replace(word, name=f"{word.name}_skid")).value
+        if isinstance(caught, Const):
+            return word
+        return replace(word, value=pipe.wire(f"{word.name}_out", Mux(stalled, caught, word.value), word.range))
+
+    beat = beat.map(either, replace(beat.valid, value=pipe.wire("valid_out", stalled | valid)))
+    pipe.m.d.sync += stalled.eq(~ready & (stalled | valid))
+    # Each copy feeds back on itself, so that synthesis does not merge them into one again.
+    pipe.m.d.sync += [enable.eq(ready | enable & ~valid) for enable in pipe.enables]
+    return beat
+
+
+def fork(pipe: Pipeline, valid: Value, branches: Sequence[tuple[stream.Interface, Value]], ready: Signal) -> None:
+    """Offer a beat to each port whose condition holds, and drive `ready` once they have all taken it."""
+    done = []
+    for index, (port, wanted) in enumerate(branches):
+        taken = pipe.flop(f"taken{index}", reset=True)
+        pipe.m.d.comb += port.valid.eq(valid & wanted & ~taken)
+        done.append(taken | port.ready | ~wanted)
+        pipe.m.d.sync += taken.eq(valid & done[-1] & ~ready)
+    pipe.m.d.comb += ready.eq(Cat(done).all())

@@ -1,0 +1,146 @@
+"""Words that know their range and their place in a pipeline, and the registers between them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from amaranth import Const, Module, Shape, Signal, Value
+
+from intlift.integer.ranges import Range
+from intlift.spec.options import CoreOptions
+
+BIT = Range(0, 1)
+# The delay of logic, in halves of an adder's.
+MUX, ADDER = 1, 2
+# One stall register drives about this many flip-flops. More would put its wire on the critical path.
+_LOADS_PER_ENABLE = 100
+
+
+def shape_of(values: Range) -> Shape:
+    return Shape(values.bits, values.signed)
+
+
+@dataclass(frozen=True, eq=False)
+class Word:
+    """A value that lies `stage` registers down the pipeline, and `depth` of logic past the last one."""
+
+    value: Value
+    range: Range
+    name: str
+    stage: int = 0
+    depth: int = 0
+    # Only valid bits are reset.
+    reset: bool = False
+
+    def narrowed(self, values: Range) -> "Word":
+        """The same word, known to lie in `values`."""
+        if values == self.range:
+            return self
+        value = self.value
+        if len(value) >= values.bits:
+            value = value[: values.bits].as_signed() if values.signed else value[: values.bits]
+        return replace(self, value=value, range=values)
+
+    def shifted(self, left: int) -> "Word":
+        """Times `2**left`, rounded down. This is wiring."""
+        if left >= 0:
+            return replace(self, value=self.value.shift_left(left), range=self.range.times(1 << left)) if left else self
+        values = Range(self.range.min >> -left, self.range.max >> -left)
+        return replace(self, value=self.value.shift_right(-left), range=values)
+
+
+@dataclass(frozen=True)
+class Beat:
+    """The words that travel together. `keep[n]` says that lane `n` is in use, and `last` ends a line."""
+
+    valid: Word
+    lanes: Sequence[Word]
+    keep: Sequence[Word]
+    last: Word
+    tags: dict[str, Word] = field(default_factory=dict)
+
+    def words(self) -> list[Word]:
+        return [self.valid, *self.lanes, *self.keep, self.last, *self.tags.values()]
+
+    def map(self, function: Callable[[Word], Word], valid: Word | None = None) -> "Beat":
+        lanes, keep = [*map(function, self.lanes)], [*map(function, self.keep)]
+        tags = {name: function(tag) for name, tag in self.tags.items()}
+        return Beat(valid or function(self.valid), lanes, keep, function(self.last), tags)
+
+
+@dataclass
+class Cost:
+    """What a core is made of. `latency` is in clocks, and `latency_rows` in rows of the first level."""
+
+    adders: int = 0
+    multipliers: int = 0
+    register_bits: int = 0
+    memory_bits: int = 0
+    memory_words: int = 0
+    latency: int = 0
+    latency_rows: int = 0
+    shortest_row: int = 1
+
+
+class Pipeline:
+    """Registers that all advance together, or all stall. A word is delayed only as far as it is used."""
+
+    def __init__(self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", formal: bool = False) -> None:
+        self.m, self.options, self.cost, self.prefix, self.formal = m, options, cost, prefix, formal
+        self.capacity = ADDER * options.adders_per_stage
+        self.enables: list[Signal] = []
+        self._loads = 0
+        self._delayed: dict[Word, Word] = {}
+
+    def enable(self, loads: int = 1) -> Value:
+        """High when the pipeline advances: one of several equal registers, which `Skid` drives."""
+        if not self.options.backpressure:
+            return Const(1)
+        if self._loads >= _LOADS_PER_ENABLE * len(self.enables):
+            self.enables.append(Signal(name=f"{self.prefix}advance{len(self.enables)}", init=1))
+            self.cost.register_bits += 1
+        self._loads += loads
+        return self.enables[-1]
+
+    def flop(self, name: str, values: Range = BIT, *, reset: bool = False, init: int = 0) -> Signal:
+        self.cost.register_bits += values.bits
+        return Signal(shape_of(values), name=self.prefix + name, reset_less=not reset, init=init)
+
+    def load(self, flop: Signal, value: Value | int, when: Value | None = None) -> None:
+        """Load `flop` whenever the pipeline advances and `when` holds."""
+        enable = self.enable(len(flop))
+        with self.m.If(enable if when is None else when if isinstance(enable, Const) else enable & when):
+            self.m.d.sync += flop.eq(value)
+
+    def wire(self, name: str, value: Value, values: Range = BIT) -> Signal:
+        wire = Signal(shape_of(values), name=self.prefix + name)
+        self.m.d.comb += wire.eq(value)
+        return wire
+
+    def register(self, word: Word, when: Value | None = None) -> Word:
+        if isinstance(word.value, Const):
+            return replace(word, stage=word.stage + 1, depth=0)
+        flop = self.flop(f"{word.name}_q{word.stage + 1}", word.range, reset=word.reset)
+        self.load(flop, word.value, when)
+        return replace(word, value=flop, stage=word.stage + 1, depth=0)
+
+    def at(self, word: Word, stage: int) -> Word:
+        assert word.stage <= stage, "a word cannot be used before it exists"
+        while word.stage < stage:
+            if word not in self._delayed:
+                self._delayed[word] = self.register(word)
+            word = self._delayed[word]
+        return word
+
+    def stage_for(self, words: Iterable[Word], delay: int) -> int:
+        """The first stage where all the words exist, with room for `delay` more of logic."""
+        return max(word.stage + (word.depth > 0 and word.depth + delay > self.capacity) for word in words)
+
+    def logic(self, name: str, values: Range, delay: int, function: Callable[..., Value], *words: Word) -> Word:
+        """`function` of the words' values, as early as it fits."""
+        stage = self.stage_for(words, delay)
+        inputs = [self.at(word, stage) for word in words]
+        value, depth = function(*(word.value for word in inputs)), delay + max(word.depth for word in inputs)
+        # Amaranth copies an expression at every use, so one that more logic may read gets a name.
+        if depth < self.capacity:
+            value = self.wire(name, value, values)
+        return Word(value, values, name, stage, depth)

@@ -1,0 +1,159 @@
+"""A pass along a line, or along the rows of a frame."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from amaranth import Value
+from amaranth.hdl import Assert
+
+from intlift.integer.ranges import Range
+from intlift.rtl import window
+from intlift.rtl.arithmetic import lifted, negated
+from intlift.rtl.chain import Chain, Link, Ranges
+from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.window import Tree
+
+
+class _Neighbourhood:
+    """A beat, with the samples around it and the knowledge of which of them exist.
+
+    To see ahead, a beat is held until the next one arrives. One that ends its line goes on at once,
+    so lines drain unaided.
+    """
+
+    def __init__(self, pipe: Pipeline, name: str, beat: Beat, trees: Iterable[Tree]) -> None:
+        self.pipe, self.name, self.lanes = pipe, name, len(beat.lanes)
+        # A beat's `last` already tells whether the next beat's first sample exists.
+        seen = [p for t in trees for p in [*window.positions_read(t), *(q - (q % self.lanes == 0) for q in window.positions_tested(t))]]
+        self.stage = pipe.stage_for(beat.words(), MUX)
+        self.beats = [beat]
+        for _ in range(max([0, *seen]) // self.lanes):
+            self.beats[0] = self.beats[0].map(lambda word: pipe.at(word, self.stage))
+            self.beats.insert(0, self._held(self.beats[0]))
+            self.stage += 1
+        self.beat = self.beats[0]
+        self._earlier: list[Value] = []
+        self.history: dict[int, Value] = {}
+
+    def _held(self, beat: Beat) -> Beat:
+        arrives = beat.valid.value
+        full = self.pipe.flop(f"{self.name}_holding", reset=True)
+        held = beat.map(lambda word: self.pipe.register(word, arrives), beat.valid)
+        self.pipe.load(full, arrives | full & ~held.last.value)
+        leaves = self.pipe.wire(f"{self.name}_release", full & (held.last.value | arrives))
+        return replace(held, valid=replace(beat.valid, value=leaves, stage=held.last.stage))
+
+    def now(self, word: Word, ahead: int = 0) -> Value:
+        return self.pipe.at(word, self.stage - ahead).value
+
+    def remember(self, flop: Value, value: Value) -> None:
+        self.pipe.load(flop, value, self.now(self.beat.valid))
+
+    def exists(self, position: int) -> Value:
+        ahead, lane = divmod(position, self.lanes)
+        while len(self._earlier) < -ahead:
+            flop = self.pipe.flop(f"{self.name}_past_beat{len(self._earlier)}", reset=True)
+            goes_on = ~self.now(self.beat.last)
+            self.remember(flop, goes_on & self._earlier[-1] if self._earlier else goes_on)
+            self._earlier.append(flop)
+        if ahead < 0:
+            return self._earlier[-ahead - 1]
+        tests = [~self.now(self.beats[i].last, i) for i in range(ahead)]
+        tests += [self.now(self.beats[ahead].keep[lane], ahead)] if lane else []
+        return window.all_of(tests)
+
+    def sample(self, position: int) -> Value:
+        ahead, lane = divmod(position, self.lanes)
+        if ahead >= 0:
+            return self.now(self.beats[ahead].lanes[lane], ahead)
+        later = position + self.lanes
+        if later not in self.history:
+            self.history[later] = self.pipe.flop(f"{self.name}_history", self.beat.lanes[lane].range)
+            self.remember(self.history[later], self.sample(later))
+        return self.history[later]
+
+    def has_parity(self, parity: int) -> Value:
+        """For a beat of one lane."""
+        odd = self.now(self.beat.tags["odd_column"])
+        return odd if parity else ~odd
+
+
+def _of_lane(ranges: Ranges, lane: int, lanes: int) -> Range:
+    return Range.union(ranges) if lanes == 1 else ranges[lane % 2]
+
+
+def _proven(pipe: Pipeline, beat: Beat, lane: int, word: Word, ranges: Ranges) -> Word:
+    """`word`, cut down to its proven range. A formal run checks that nothing is lost."""
+    values = _of_lane(ranges, lane, len(beat.lanes))
+    if pipe.formal:
+        in_use = pipe.at(beat.valid, word.stage).value & pipe.at(beat.keep[lane], word.stage).value
+        pipe.m.d.sync += Assert(~in_use | (word.narrowed(values).value == word.value))
+    return word.narrowed(values)
+
+
+def _gathered(pipe: Pipeline, link: Link, beat: Beat, trees: Mapping[int, Tree]) -> tuple[Beat, dict[int, Word]]:
+    """What stands at each position that the step reads, with every multiplexer before a register."""
+    lanes = len(beat.lanes)
+    plain = [p for p, tree in trees.items() if 0 <= p < lanes and window.is_plain(tree, p)]
+    if len(plain) == len(trees):
+        return beat, {p: beat.lanes[p] for p in plain}
+    near = _Neighbourhood(pipe, link.name, beat, trees.values())
+    beat, source = near.beat, link.before[1 - link.target]
+    remembered = {p + lanes for tree in trees.values() for p in window.positions_read(tree) if p < 0}
+    words = {p: beat.lanes[p] for p in plain if p not in remembered}
+    gathered = {p: tree for p, tree in trees.items() if p not in words}
+    for position, tree in gathered.items():
+        name = f"{link.name}_x{position}".replace("-", "m")
+        values = Range.union([window.range_of(tree, source), Range(0, 0)])
+        words[position] = Word(pipe.flop(name, values), values, name, near.stage + 1)
+        # The register that feeds the adders also remembers the sample for the next beat.
+        near.history[position] = words[position].value
+    skipped = ~near.has_parity(link.target) if lanes == 1 else None
+    values = {p: window.selected(tree, near.exists, near.sample, skipped) for p, tree in gathered.items()}
+    for position, value in values.items():
+        near.remember(words[position].value, value)
+    passing = [words[n].narrowed(source) if n in gathered else word for n, word in enumerate(beat.lanes)]
+    return replace(beat, lanes=passing), words
+
+
+def _step(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> Beat:
+    offsets = tuple(link.step.weights)
+    beat, words = _gathered(pipe, link, beat, window.window(mode, len(beat.lanes), link.target, offsets))
+    lanes = list(beat.lanes)
+    for n in window.targets(len(lanes), link.target):
+        word = lifted(pipe, f"{link.name}_lane{n}", link.step, lanes[n], [words[n + offset] for offset in offsets])
+        lanes[n] = _proven(pipe, beat, n, word, link.after)
+    return replace(beat, lanes=lanes)
+
+
+def _signed(pipe: Pipeline, name: str, beat: Beat, signs: tuple[int, int], ranges: Ranges) -> Beat:
+    if signs == (1, 1):
+        return beat
+    near, lanes = _Neighbourhood(pipe, name, beat, []), list(beat.lanes)
+    for n in sorted({n for parity in (0, 1) if signs[parity] < 0 for n in window.targets(len(lanes), parity)}):
+        # A line of one sample passes through.
+        tests = [near.exists(-1) | near.exists(1)] if n == 0 and signs[0] < 0 else []
+        tests += [near.has_parity(signs.index(-1))] if len(lanes) == 1 and 1 in signs else []
+        when = Word(window.all_of(tests), BIT, f"{name}_when", near.stage)
+        lanes[n] = _proven(pipe, beat, n, negated(pipe, f"{name}_lane{n}", lanes[n], when), ranges)
+    return replace(beat, lanes=lanes)
+
+
+def _with_column_parity(pipe: Pipeline, name: str, beat: Beat) -> Beat:
+    """With one lane, the parity of a sample is not that of its lane, so it travels as a tag."""
+    if len(beat.lanes) > 1:
+        return beat
+    stage = max(beat.valid.stage, beat.last.stage)
+    odd = pipe.flop(f"{name}odd_column", reset=True)
+    pipe.load(odd, ~odd & ~pipe.at(beat.last, stage).value, pipe.at(beat.valid, stage).value)
+    return replace(beat, tags=beat.tags | {"odd_column": Word(odd, BIT, f"{name}odd_column", stage)})
+
+
+def lift_rows(pipe: Pipeline, chain: Chain, beat: Beat) -> Beat:
+    lanes = [word.narrowed(_of_lane(chain.input, n, len(beat.lanes))) for n, word in enumerate(beat.lanes)]
+    beat = _with_column_parity(pipe, chain.name, replace(beat, lanes=lanes))
+    beat = _signed(pipe, f"{chain.name}sign", beat, chain.first_signs, chain.before_links)
+    for link in chain.links:
+        beat = _step(pipe, link, chain.mode, beat)
+    beat = _signed(pipe, f"{chain.name}sign", beat, chain.last_signs, chain.output)
+    return replace(beat, tags={name: tag for name, tag in beat.tags.items() if name != "odd_column"})

@@ -1,0 +1,56 @@
+"""Finding and running outside programs."""
+
+import os
+import shutil
+import subprocess
+import sysconfig
+from collections import deque
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from intlift.errors import ToolError
+
+_SYNTH = "install intlift with its extra: pip install '.[synth]' in its folder"
+_ADVICE = {
+    "iverilog": "install Icarus Verilog, for example with: apt install iverilog",
+    "vvp": "install Icarus Verilog, for example with: apt install iverilog",
+    "verilator": "install Verilator 5, for example with: apt install verilator make g++",
+    "yosys": _SYNTH,
+    "nextpnr-ecp5": _SYNTH,
+    "nextpnr-ice40": _SYNTH,
+}
+
+
+def find_tool(name: str) -> str:
+    """The native program if it is on the path, and else its YoWASP build."""
+    # A virtual environment's programs are not on the path unless it was activated.
+    path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+    found = shutil.which(name, path=path) or shutil.which(f"yowasp-{name}", path=path)
+    if not found:
+        raise ToolError(f"{name} was not found; {_ADVICE[name]}")
+    return os.path.abspath(found)
+
+
+def run_tool(command: Sequence[str], folder: Path, on_line: Callable[[str], None] | None = None) -> None:
+    """Run a command in `folder`, with no shell. If it fails, the error quotes the end of its output."""
+    tail: deque[str] = deque(maxlen=12)
+    with subprocess.Popen(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    ) as process:
+        try:
+            for line in process.stdout or ():
+                tail.append(line.rstrip())
+                if on_line:
+                    on_line(line)
+        except BaseException:
+            process.kill()
+            raise
+    if process.returncode:
+        errors = [line for line in tail if "error" in line.lower()]
+        raise ToolError(f"{Path(command[0]).name} failed:\n" + "\n".join(errors or tail))

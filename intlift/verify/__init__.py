@@ -1,0 +1,18 @@
+"""Running cores in simulators, and comparing them with the golden model."""
+
+from typing import TYPE_CHECKING
+
+from intlift.lazy import lazy_names
+from intlift.spec.core import CoreSpec
+from intlift.spec.options import CoreOptions
+from intlift.spec.streams import Beat, Stream
+from intlift.verify.model import expected, load_spec
+
+if TYPE_CHECKING:
+    from intlift.verify.checking import check
+    from intlift.verify.running import run
+
+# A cocotb bench wants only the helpers above, and should not wait for Amaranth.
+__getattr__ = lazy_names(__name__, check="intlift.verify.checking", run="intlift.verify.running")
+
+__all__ = ["Beat", "CoreOptions", "CoreSpec", "Stream", "check", "expected", "load_spec", "run"]
