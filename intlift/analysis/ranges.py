@@ -55,7 +55,7 @@ def widths(
         reached[level, axis, step] = Range(int(values.min(initial=seen.min)), int(values.max(initial=seen.max)))
 
     for array in worst_cases(scheme, samples, levels, dimensions):
-        traced_lwt(array, scheme, levels, None, None, None, record)
+        traced_lwt(array, scheme, levels, None, None, None, False, record)
     axes = [(0, "columns."), (1, "rows.")] if dimensions == 2 else [(0, "")]
     axes = axes if scheme.axis_order == "columns-first" else axes[::-1]
     return [

@@ -8,7 +8,7 @@ from importlib import resources
 from typing import Any
 
 from intlift import limits
-from intlift.algebra.bank import FilterBank, filters_of
+from intlift.algebra.bank import FilterBank
 from intlift.algebra.numbers import high_precision
 from intlift.algebra.polyphase import Polyphase
 from intlift.catalog.names import canonical_name, definition, exact_definition, pywavelets_bank
@@ -19,6 +19,7 @@ from intlift.factoring.edge_choice import default_mode
 from intlift.factoring.neighbours import is_nearest_neighbour, nearest_neighbour
 from intlift.factoring.search import sound_schemes
 from intlift.integer.choice import best_lifted
+from intlift.integer.noise import predicted_noise
 from intlift.integer.rounding import integer_scheme_of, with_fewer_bits
 from intlift.integer.scaling import scale_dropped
 from intlift.scheme import IntegerScheme, Scheme
@@ -53,13 +54,17 @@ def bank_of(wavelet: Wavelet, *, exact: bool = False) -> FilterBank:
     return source if isinstance(source, FilterBank) else source.filter_bank()
 
 
-def real_matrix(wavelet: Wavelet) -> Polyphase:
-    """The real transform that `integer_scheme(wavelet)` approximates, in floats."""
+def real_scheme(wavelet: Wavelet) -> Scheme:
+    """The real transform that `integer_scheme(wavelet)` approximates."""
     source = resolve(wavelet)
-    if isinstance(source, FilterBank):
-        return float_ladder(factor(wavelet)).matrix()
-    matrix = Polyphase.of_filters(*(taps.map(float) for taps in filters_of(source.filter_bank())))
-    return Polyphase.diagonal(*source.gains) @ matrix if isinstance(source, IntegerScheme) else matrix
+    if isinstance(source, IntegerScheme):
+        scale = source.signs[0] * source.gains[0], source.signs[1] * source.gains[1]
+        return dataclasses.replace(source.real(), scale=scale)
+    return factor(wavelet) if isinstance(source, FilterBank) else source
+
+
+def real_matrix(wavelet: Wavelet) -> Polyphase:
+    return float_ladder(real_scheme(wavelet)).matrix()
 
 
 def factor(wavelet: Wavelet, *, minimize: str = "steps", wide: bool = False, exact: bool = False) -> Scheme:
@@ -141,6 +146,16 @@ def integer_scheme(wavelet: Wavelet, *, frac_bits: int | None = None, scale: str
     if isinstance(wavelet, str):
         return _pinned(canonical_name(wavelet), frac_bits, scale)
     return derive_integer_scheme(wavelet, frac_bits, scale)
+
+
+def noise(wavelet: Wavelet, scheme: IntegerScheme | None = None, *, bits: int = 8) -> float:
+    """The predicted RMS distance, in LSB, of an integer scheme from the wavelet's real transform.
+
+    It is for one level in 1-D on uniform random samples of `bits` bits, and counts both rounding and
+    coefficient error. `scheme` defaults to `integer_scheme(wavelet)`.
+    """
+    bits = limits.whole_number("bits", bits, 1, limits.BITS)
+    return predicted_noise(integer_scheme(wavelet if scheme is None else scheme), bits, real_matrix(wavelet))
 
 
 def derive_integer_scheme(wavelet: Wavelet, frac_bits: int | None, scale: str) -> IntegerScheme:

@@ -44,6 +44,16 @@ def without_delay(bank: FilterBank) -> tuple[Laurent, Laurent]:
     return low, high.shifted(-delay)
 
 
+def tap_error(bank: FilterBank, result: FilterBank) -> float:
+    """The largest difference between the taps of two banks, whose filters may be indexed differently."""
+    errors = []
+    for given, got in zip(filters_of(bank), filters_of(result), strict=True):
+        given, got = given.map(float), got.map(float)
+        shifts = {0, *(given.lowest - got.lowest + move for move in range(-2, 3)), given.highest - got.highest}
+        errors.append(min((given - got.shifted(shift)).size for shift in shifts))
+    return max(errors)
+
+
 @high_precision
 def targets_of(bank: FilterBank) -> list[Target]:
     """The bank to factor, and for floats that proved exact, its orthonormal form too if it has one."""

@@ -25,8 +25,8 @@ def rounded(lifts: list[Lift], frac_bits: int | None) -> list[Lift]:
     return merged(Lift(target, taps.map(lambda c: fixed_point(c, frac_bits))) for target, taps in lifts)
 
 
-def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
-    """The step with these dyadic taps that rounds to the nearest integer.
+def integer_terms(taps: Mapping[int, float]) -> tuple[dict[int, int], int, int, int]:
+    """The weights, bias, shift and sign that apply these dyadic taps and round to the nearest integer.
 
     Where the sum can only end in a half, the tie goes the way that needs no adder. A step whose
     taps are all negative subtracts, so the 5/3 comes out as in JPEG 2000.
@@ -36,7 +36,12 @@ def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
     shift = max(float(tap).as_integer_ratio()[1] for tap in taps.values()).bit_length() - 1
     sign = -1 if all(tap < 0 for tap in taps.values()) else 1
     weights = {offset: int(sign * tap * 2**shift) for offset, tap in taps.items()}
-    return IntegerStep(target, weights, shift=shift, bias=1 << (shift - 1) if shift > 1 else 0, sign=sign)
+    return weights, 1 << (shift - 1) if shift > 1 else 0, shift, sign
+
+
+def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
+    weights, bias, shift, sign = integer_terms(taps)
+    return IntegerStep(target, weights, shift=shift, bias=bias, sign=sign)
 
 
 def integer_scheme_of(unscaled: Unscaled, frac_bits: int | None, **conventions: Any) -> IntegerScheme:

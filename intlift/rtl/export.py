@@ -1,5 +1,6 @@
 """A core as a Verilog file, with a header that says what it is."""
 
+import re
 from collections.abc import Iterator
 
 from amaranth.lib import wiring
@@ -10,13 +11,15 @@ from intlift.rtl.names import module_name
 from intlift.rtl.verilog import module_text
 from intlift.spec.core import ranges_of
 
+# A line break in the user's text would end the comment.
+_NOT_PLAIN = re.compile(r"[^ -~]")
+
 
 def to_verilog(core: wiring.Component, name: str, *, command: str | None = None) -> str:
     """One self-contained Verilog-2005 module with AXI4-Stream ports. `command` goes into its header."""
     text = module_text(Axi4Stream(core), module_name(name))
     header = [*_description(core, name)] if isinstance(core, Core) else [name]
-    # Escaping keeps a line break in the user's text from ending the comment.
-    made_by = f"Made by: {ascii(command)[1:-1]}" if command else "Made by intlift."
+    made_by = f"Made by: {_NOT_PLAIN.sub('?', command)}" if command else "Made by intlift."
     lines = [*header, "", made_by, "This file belongs to whoever generated it."]
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n" + text
 

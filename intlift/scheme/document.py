@@ -45,12 +45,12 @@ def reading(what: str) -> Iterator[None]:
 
 
 def scheme_fields(source: str | Mapping[str, Any], kind: str) -> dict[str, Any]:
-    """A scheme document's fields, less its format and kind, which are checked."""
+    """A scheme document's fields, less its format and kind, which are checked, and any `report`."""
     document = parse_json(source, "the scheme") if isinstance(source, str) else source
     check_format(document, "the scheme", SCHEME_FORMAT)
     if document.get("kind") != kind:
         raise InputError(f"the scheme's kind is {limits.shown(document.get('kind'))}, and {kind!r} is needed here")
-    return {key: value for key, value in document.items() if key not in ("format", "kind")}
+    return {key: value for key, value in document.items() if key not in ("format", "kind", "report")}
 
 
 def write_number(value: Number) -> float | int | str:

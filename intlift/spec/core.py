@@ -14,7 +14,8 @@ from intlift.spec.options import CoreOptions
 from intlift.spec.streams import Stream
 
 CORE_FORMAT = 1
-_WIDEST_VALUE = 62
+# The golden model and the C model, which a core is checked against, work in 64 bits.
+_WIDEST_SUM = 63
 
 
 @dataclass(frozen=True)
@@ -33,11 +34,11 @@ class CoreSpec:
         reach = max((abs(offset) for step in self.scheme.steps for offset in step.weights), default=0)
         if reach > limits.CORE_REACH:
             raise InputError(f"a core's steps may reach {limits.CORE_REACH} samples, and one reaches {reach}")
-        widest = max(r.bits for level in ranges_of(self) for p in level for r in (*p.steps, *p.bands))
-        if widest > _WIDEST_VALUE:
+        widest = max(_sum_bits(self.scheme, proven) for level in ranges_of(self) for proven in level)
+        if widest > _WIDEST_SUM:
             raise InputError(
-                f"this core's values need {widest} bits, and the limit is {_WIDEST_VALUE}: "
-                "use fewer bits or levels, or a scheme with smaller coefficients"
+                f"this core's sums need {widest} bits, and the limit is {_WIDEST_SUM}: "
+                "use fewer bits, fractional bits or levels"
             )
 
     @functools.cached_property
@@ -57,6 +58,11 @@ class CoreSpec:
         }
 
 
+def _sum_bits(scheme: IntegerScheme, proven: PassRanges) -> int:
+    values = Range.union([proven.input, *proven.steps, *proven.bands])
+    return values.times(max([1, *(sum(map(abs, step.weights.values())) for step in scheme.steps)])).bits
+
+
 def ranges_of(spec: CoreSpec) -> list[list[PassRanges]]:
     return proven_ranges(spec.scheme, spec.options.samples, spec.options.levels, spec.options.dimensions)
 
@@ -74,4 +80,5 @@ def spec_of(fields: Any, what: str) -> CoreSpec:
     """The spec in a parsed `core.json`."""
     document.check_format(fields, what, CORE_FORMAT)
     with document.reading(what):
-        return CoreSpec(IntegerScheme.from_json(fields["scheme"]), CoreOptions(**fields["options"]))
+        options = {key: value for key, value in fields["options"].items() if key not in ("name", "source")}
+        return CoreSpec(IntegerScheme.from_json(fields["scheme"]), CoreOptions(**options))

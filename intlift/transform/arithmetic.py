@@ -25,18 +25,20 @@ class Operation(NamedTuple):
 
 
 def operation_of(step: Step | IntegerStep) -> Operation:
-    weights: Mapping[int, Any]
+    target = PARITIES.index(step.target)
     if isinstance(step, IntegerStep):
-        weights, rounding = step.weights, (step.bias, step.shift, step.sign)
-    else:
-        weights, rounding = {offset: float(tap) for offset, tap in step.taps.items()}, (0, 0, 1)
+        return grouped(target, step.weights, step.bias, step.shift, step.sign)
+    return grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
+
+
+def grouped(target: int, weights: Mapping[int, Any], bias: int = 0, shift: int = 0, sign: int = 1) -> Operation:
     groups: dict[Any, list[int]] = {}
     for offset, weight in weights.items():
         groups.setdefault(weight, []).append(offset)
     # A weight of 1 needs no pass of its own once there is a total to add to.
     ordered = sorted(groups.items(), key=lambda group: abs(group[0]) == 1)
     gain = sum(map(abs, weights.values()))
-    return Operation(PARITIES.index(step.target), ordered, *rounding, list(weights), gain)
+    return Operation(target, ordered, bias, shift, sign, list(weights), gain)
 
 
 def apply(

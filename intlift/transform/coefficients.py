@@ -32,6 +32,7 @@ class Coefficients:
     mode: str
     origin: tuple[int, ...]
     dtype: np.dtype
+    weighted: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -63,12 +64,13 @@ class Coefficients:
         mode: str | None = None,
         origin: Any = None,
         dtype: Any = None,
+        weighted: bool = False,
     ) -> "Coefficients":
         """Coefficients from what `to_array` gave, and the arguments that `lwt` was given."""
         array = as_array(array)
         array = as_floats(array) if isinstance(wavelet, Scheme) else as_integers(array)
         dtype = array.dtype if dtype is None else as_array(np.zeros(1, dtype)).dtype
-        return described(array.copy(), wavelet, level, axes, mode, origin, dtype)
+        return described(array.copy(), wavelet, level, axes, mode, origin, dtype, weighted)
 
     @classmethod
     def from_list(
@@ -80,6 +82,7 @@ class Coefficients:
         mode: str | None = None,
         origin: Any = None,
         dtype: Any = None,
+        weighted: bool = False,
     ) -> "Coefficients":
         """Coefficients from what `to_list` gave, or from PyWavelets in its mode `"periodization"`."""
         if not len(bands):
@@ -100,7 +103,7 @@ class Coefficients:
             except (KeyError, ValueError):
                 raise InputError(f"the bands of item {len(shapes)} or the next are missing, or do not fit together") from None
             array = blocks[()]
-        result = cls.from_array(array, wavelet, len(shapes), axes=axes, mode=mode, origin=origin, dtype=dtype)
+        result = cls.from_array(array, wavelet, len(shapes), axes=axes, mode=mode, origin=origin, dtype=dtype, weighted=weighted)
         for spans, given in zip(spans_by_level(result), shapes[::-1], strict=True):
             if given != {phase: band.shape for phase, band in bands_of(result, array, spans).items()}:
                 raise InputError(f"these bands' shapes are not those of a transform of shape {array.shape}")
@@ -112,7 +115,7 @@ def _key(phase: Phase) -> str:
 
 
 def described(
-    array: np.ndarray, wavelet: Wavelet, level: Any, axes: Any, mode: str | None, origin: Any, dtype: np.dtype
+    array: np.ndarray, wavelet: Wavelet, level: Any, axes: Any, mode: str | None, origin: Any, dtype: np.dtype, weighted: bool
 ) -> Coefficients:
     """`array` as coefficients, with the arguments of `lwt` checked and their defaults filled in."""
     level = limits.whole_number("level", level, 0, limits.LEVELS)
@@ -127,7 +130,9 @@ def described(
     origin = tuple(limits.whole_number("origin", start, -(1 << 62), 1 << 62) for start in starts)
     scheme = wavelet if isinstance(wavelet, Scheme) else integer_scheme(wavelet)
     mode = scheme.mode if mode is None else limits.one_of("mode", mode, MODES)
-    return Coefficients(array, scheme, level, axes, mode, origin, dtype)
+    if weighted and (len(axes) != 2 or isinstance(scheme, Scheme)):
+        raise InputError("subband weights are for an integer transform along two axes")
+    return Coefficients(array, scheme, level, axes, mode, origin, dtype, bool(weighted))
 
 
 def spans_by_level(coefficients: Coefficients) -> Iterator[dict[int, Span]]:

@@ -17,6 +17,7 @@ from intlift.transform.block import Phase, Span
 from intlift.transform.coefficients import Coefficients, bands_of, described, spans_by_level
 from intlift.transform.level import Level
 from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers
+from intlift.transform.weights import with_weights, without_weights
 
 _INTEGERS = [np.dtype(name) for name in ("int16", "int32", "int64")]
 
@@ -25,24 +26,26 @@ Trace = Callable[[int, int, int, np.ndarray], None]
 
 
 def lwt(
-    x: Any, wavelet: Wavelet, level: int = 1, *, axes: Any = None, mode: str | None = None, origin: Any = None
+    x: Any, wavelet: Wavelet, level: int = 1, *, axes: Any = None, mode: str | None = None, origin: Any = None, weighted: bool = False
 ) -> Coefficients:
     """The wavelet transform of `x`, with as many coefficients as samples.
 
     A name, a `FilterBank` or an `IntegerScheme` gives the reversible integer transform, and a `Scheme`
     the floating-point one. `axes=None` is all axes, and `mode=None` the scheme's own edge rule.
     `origin` is the coordinate of the first sample on each axis: even coordinates become the low band.
+    `weighted` multiplies an image's bands by the subband weights of CCSDS 122.0-B.
     """
-    return traced_lwt(x, wavelet, level, axes, mode, origin, None)
+    result = traced_lwt(x, wavelet, level, axes, mode, origin, weighted, None)
+    return dataclasses.replace(result, _array=with_weights(result, result._array)) if weighted else result
 
 
 def traced_lwt(
-    x: Any, wavelet: Wavelet, level: int, axes: Any, mode: str | None, origin: Any, trace: Trace | None
+    x: Any, wavelet: Wavelet, level: int, axes: Any, mode: str | None, origin: Any, weighted: bool, trace: Trace | None
 ) -> Coefficients:
     x = as_array(x)
     real = isinstance(wavelet, Scheme)
     samples = as_floats(x) if real else as_integers(x)
-    layout = described(samples, wavelet, level, axes, mode, origin, samples.dtype if real else x.dtype)
+    layout = described(samples, wavelet, level, axes, mode, origin, samples.dtype if real else x.dtype, weighted)
     # The result is twice as wide as the samples, or wider still if the values call for it.
     stores = [samples.dtype] if real else [d for d in _INTEGERS if d.itemsize >= min(8, 2 * samples.itemsize)]
     for store in stores:
@@ -58,6 +61,9 @@ def ilwt(coefficients: Coefficients) -> np.ndarray:
             f"ilwt takes Coefficients, not {limits.shown(type(coefficients).__name__)}; "
             "see Coefficients.from_array and from_list"
         )
+    if coefficients.weighted:
+        plain = without_weights(coefficients, coefficients._array)
+        coefficients = dataclasses.replace(coefficients, _array=plain, weighted=False)
     array, wanted = coefficients.to_array(copy=False), coefficients.dtype
     if isinstance(coefficients.scheme, Scheme):
         return _synthesise(coefficients, array.dtype, array.dtype)

@@ -1,0 +1,3 @@
+from intlift.cli import main
+
+main()

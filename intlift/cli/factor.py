@@ -1,0 +1,94 @@
+"""`intlift factor`."""
+
+import itertools
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from intlift import limits
+from intlift.algebra.bank import FilterBank
+from intlift.catalog.schemes import bank_of, factor, factorizations
+from intlift.cli.arguments import AsJson, Plot, WaveletArgument, check_distinct, check_plot, read_wavelet
+from intlift.cli.console import facts, note, report
+from intlift.errors import InputError
+from intlift.factoring.branches import branches
+from intlift.factoring.operations import filtering_operations, lifting_operations
+from intlift.factoring.target import tap_error, targets_of
+from intlift.files.writing import write_files
+from intlift.flow.emitting import emit as emitted
+from intlift.scheme import Scheme
+
+
+def command(
+    wavelet: WaveletArgument,
+    minimize: Annotated[str, typer.Option(metavar="steps|condition", help="What to make least.")] = "steps",
+    wide: Annotated[bool, typer.Option("--wide", help="Allow steps that reach past the nearest neighbours.")] = False,
+    every: Annotated[bool, typer.Option("--all", help="Every branch of the degree-1 Euclidean algorithm.")] = False,
+    limit: Annotated[int, typer.Option(metavar="N", help="Stop --all after this many branches.")] = 10_000,
+    eliminations: Annotated[
+        str | None, typer.Option(metavar="A,B,...", help="One branch, by the eliminations that --all shows.")
+    ] = None,
+    exact: Annotated[bool, typer.Option("--exact", help="Closed forms: db1 to db4, splines and exact taps.")] = False,
+    emit: Annotated[str | None, typer.Option(metavar="python|c|latex", help="Print the transform as code.")] = None,
+    plot: Plot = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the scheme as JSON.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Factor a wavelet into lifting steps."""
+    check_plot(plot)
+    check_distinct(wavelet, output, plot)
+    if every and (emit or plot or output or eliminations):
+        raise InputError("--all gives many schemes; pick one with --eliminations to save, plot or emit it")
+    if (every or eliminations is not None) and minimize != "steps":
+        raise InputError("--minimize chooses a scheme, and so cannot go with --all or --eliminations")
+    source, label = read_wavelet(wavelet)
+    if every:
+        return _all(bank_of(source, exact=exact), limits.whole_number("--limit", limit, 1, 10**7), as_json)
+    if eliminations is None:
+        scheme = factor(source, minimize=minimize, wide=wide, exact=exact)
+    else:
+        scheme = next(factorizations(source, eliminations=eliminations.replace(",", " ").split(), exact=exact))
+    bank = bank_of(source)
+    figures = _figures(scheme, bank) | {"distance": targets_of(bank)[0].distance}
+    code = {} if emit is None else {"code": emitted(scheme, emit)}
+    files: dict[Path, str | bytes] = {output: scheme.to_json() + "\n"} if output else {}
+    if plot:
+        from intlift.flow.plots import figure_bytes, scheme_figure
+
+        files[plot] = figure_bytes(scheme_figure(scheme, label), plot.suffix)
+    write_files(files)
+    lines = [code["code"].rstrip()] if code else [f"{label}: {len(scheme.steps)} steps", "", str(scheme), "", *_facts(scheme, bank, figures)]
+    report(as_json, scheme.to_dict() | {"report": figures | code}, lines)
+    return None
+
+
+def _figures(scheme: Scheme, bank: FilterBank) -> dict[str, Any]:
+    gain = math.sqrt(abs(float(scheme.scale[0]) * float(scheme.scale[1])))
+    return {"condition": min(scheme.condition(), 1e308), "tap_error": tap_error(bank, scheme.filter_bank()), "gain": gain}
+
+
+def _facts(scheme: Scheme, bank: FilterBank, figures: dict[str, Any]) -> list[str]:
+    rounded = figures["distance"] > 1e-9
+    return facts({
+        "condition": f"{figures['condition']:.4g} (the bank itself: {bank.condition():.4g})",
+        "tap error": f"{figures['tap_error']:.2g}",
+        "distance": f"{figures['distance']:.2g} to the nearest exact bank, which is what was factored" if rounded else None,
+        "gain": f"{float(sum(bank.low.values())):.6g} on a flat signal; {figures['gain']:.6g} common to both bands",
+        "operations": f"{lifting_operations(scheme)} for a pair of samples, against {filtering_operations(bank)} by filtering",
+        "edge rule": scheme.mode,
+    })  # fmt: skip
+
+
+def _all(bank: FilterBank, limit: int, as_json: bool) -> None:
+    found, entries = branches(bank), []
+    for number, (path, scheme) in enumerate(itertools.islice(found, limit), 1):
+        if as_json:
+            entries.append(scheme.to_dict() | {"report": _figures(scheme, bank) | {"eliminations": path}})
+        else:
+            print(f"branch {number}: eliminations {','.join(path) or 'none'}, condition {scheme.condition():.4g}\n{scheme}\n")
+    if next(found, None):
+        note(f"stopped after {limit} branches; raise --limit for more")
+    if as_json:
+        report(True, entries, [])
