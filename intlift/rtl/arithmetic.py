@@ -1,6 +1,5 @@
 """A step's arithmetic as pipelined adders. Rows and columns both use it."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -27,25 +26,29 @@ def _appended(high: Value, low: Value) -> Value:
     return both.as_signed() if high.shape().signed else both
 
 
-def add(pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0) -> Word:
-    """`a + sign * (b << shift)`. The low bits of `a` pass the adder by."""
+def add(pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0, carry: bool = False) -> Word:
+    """`a + sign * ((b + carry) << shift)`. The low bits of `a` pass the adder by."""
     pipe.cost.adders += 1
-    stage = pipe.stage_for([a, b], ADDER)
-    carry = sign < 0 and b.stage < stage and os.environ.get("POLICY") == "A"
-    if carry:
-        # On iCE40 a subtraction needs an inverter, so it goes before the register, off the carry chain.
-        early = pipe.at(b, stage - 1)
-        values_inverted = Range(~b.range.max, ~b.range.min)
-        inverted = ~(early.value if early.value.shape().signed else Cat(early.value, 0).as_signed())
-        b = pipe.register(replace(early, value=inverted, range=values_inverted, name=f"{b.name}_not"))
 
     def total(left: Value, right: Value) -> Value:
-        high = left.shift_right(shift)
-        high = high + right + 1 if carry else high + right if sign > 0 else high - right
+        high = left.shift_right(shift) + right if sign > 0 else left.shift_right(shift) - right
+        high = high + sign if carry else high
         low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
         return _appended(high, low) if shift else high
 
     return pipe.logic(name, values, ADDER, total, a, b)
+
+
+def _complemented(pipe: Pipeline, word: Word) -> Word:
+    """`-1 - word`, past its next register. The low half is inverted before that, and the rest after.
+
+    On iCE40 a subtraction needs inverters before the carry chain, and its low bits have no time for
+    them. On ECP5 it is the high bits of the adder before that have none.
+    """
+    low_half = (1 << word.range.bits // 2) - 1
+    stored = pipe.register(replace(word, value=word.value ^ low_half, name=f"{word.name}_flipped"))
+    complement = replace(stored, value=stored.value ^ ~low_half)
+    return complement.narrowed(Range(~word.range.max, ~word.range.min))
 
 
 def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: tuple[int, ...]) -> Sum:
@@ -117,6 +120,8 @@ def lifted(pipe: Pipeline, name: str, step: IntegerStep, target: Word, operands:
     base = with_fraction(target, rounding_constant(sign, bias >> dropped, shift), shift)
     left = max(0, total.shift - dropped)
     values = Range.sum([base.range, addend.range.times(sign << left)])
+    if sign < 0 and addend.depth and addend.stage < target.stage:
+        return add(pipe, name, values, base, _complemented(pipe, addend), 1, left, carry=True).shifted(-shift)
     return add(pipe, name, values, base, addend, sign, left).shifted(-shift)
 
 

@@ -31,7 +31,7 @@ def lift_columns(pipe: Pipeline, chain: Chain, beat: Beat, beats_in_row: int) ->
     lanes = _signed(rows, name, beat.lanes, 0, chain.first_signs, chain.before_links)
     lanes = _signed(rows, name, form.build(rows, lanes), form.delay, chain.last_signs, chain.output)
     real = rows.flag("real_row", form.delay)
-    start = rows.now(beat.tags["first_column"]) & ~rows.flag("real_row", form.delay + 1)
+    start = ~rows.now(beat.tags["past_column0"]) & ~rows.flag("real_row", form.delay + 1)
     low = rows.has_parity(form.delay, 0)
     tags = {"start": start, "low": low & ~rows.now(beat.tags["address"])[0] if len(lanes) == 1 else low}
     return (

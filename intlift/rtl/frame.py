@@ -15,7 +15,7 @@ from intlift.rtl.columns import lift_columns
 from intlift.rtl.handshake import fork, leaving, payload_of, stream_signature
 from intlift.rtl.intake import Intake
 from intlift.rtl.pipeline import BIT, MUX, Beat, Cost, Pipeline, Word, shape_of
-from intlift.rtl.raster import Raster, Size
+from intlift.rtl.raster import SHORTEST_ROW, Raster, Size
 from intlift.rtl.rows import lift_rows
 from intlift.spec.core import ranges_of
 from intlift.spec.options import CoreOptions
@@ -67,15 +67,15 @@ class _FrameCore(Core):
 
     def _low_band(self, level: int) -> stream.Interface:
         """The stream inside the core that carries the input of `level`."""
-        values = Word(Const(0), ranges_of(self.spec)[level - 1][0].input, "").shifted(-self.spec.scheme.level_shift)
-        signature = stream_signature(shape_of(values.range), self.spec.options.lanes(level), frames=True)
+        values = Range(*(end >> self.spec.scheme.level_shift for end in ranges_of(self.spec)[level - 1][0].input))
+        signature = stream_signature(shape_of(values), self.spec.options.lanes(level), frames=True)
         return signature.create(path=(f"ll{level - 1}",))
 
     def _level(self, raster: Raster, intakes: list[Intake], lanes: list[Word], ready: Signal) -> Beat:
         """Both passes of a level, up to its skid register."""
         pipe, scheme, cost = raster.pipe, self.spec.scheme, raster.pipe.cost
         axes = ["column", "row"] if scheme.axis_order == "columns-first" else ["row", "column"]
-        passes = list(zip(axes, ranges_of(self.spec)[raster.shift], strict=True))
+        passes = list(zip(axes, ranges_of(self.spec)[raster.level - 1], strict=True))
         beat = self._enter_level(raster.beat(lanes))
         for axis, proven in passes[::-1] if self._inverse else passes:
             chain = chain_of(scheme, proven, self._inverse, f"{axis}_")
@@ -83,12 +83,15 @@ class _FrameCore(Core):
                 beat = lift_rows(pipe, chain, beat)
             else:
                 beat, cost.latency_rows, cost.memory_words = lift_columns(pipe, chain, beat, raster.beats_in_row)
-        pipe.m.d.comb += raster.step.eq(window.all_of([raster.open | ~raster.fresh, *(i.satisfied for i in intakes)]))
+        pipe.m.d.comb += raster.step.eq(window.all_of([intake.satisfied for intake in intakes]))
+        cost.shortest_row = max(cost.shortest_row, SHORTEST_ROW)
         raster.drive(cost.latency_rows, cost.shortest_row)
         for intake in intakes:
-            intake.drive()
+            # Only the user's streams have a `last` to check. Those between levels go by the count.
+            outside = intake is intakes[0] and (self._inverse or raster.level == 1)
+            intake.drive(alone=len(intakes) == 1, check_last=outside)
         beat = leaving(pipe, self._leave_level(pipe, beat), ready)
-        if not raster.shift:
+        if raster.level == 1:
             cost.latency = beat.valid.stage + 1
         return beat
 
@@ -107,7 +110,7 @@ class Forward2D(_FrameCore):
         source = self.i
         for level, raster in enumerate(self._rasters(m, cost), 1):
             port, ready = getattr(self, f"o_l{level}"), Signal(name=f"l{level}_ready")
-            intake = Intake(raster, "in", source, raster.open & raster.real_row, check_last=level == 1, counted=False)
+            intake = Intake(raster, "in", source)
             beat = self._level(raster, [intake], intake.lanes, ready)
             m.d.comb += port.payload.eq(payload_of(beat, port))
             if level == 1:
@@ -116,7 +119,8 @@ class Forward2D(_FrameCore):
                 m.d.comb += [port.valid.eq(beat.valid.value), ready.eq(port.ready)]
                 break
             source = self._low_band(level + 1)
-            m.d.comb += source.payload.eq(payload_of(replace(beat, lanes=beat.lanes[::2], keep=beat.keep[::2]), source))
+            low = replace(beat, lanes=beat.lanes[::2], keep=beat.keep[::2])
+            m.d.comb += source.payload.eq(payload_of(low, source))
             fork(raster.pipe, beat.valid.value, [(port, Const(1)), (source, beat.tags["low"].value)], ready)
 
 
@@ -131,14 +135,13 @@ class Inverse2D(_FrameCore):
     def _build(self, m: Module, cost: Cost, formal: bool) -> None:
         sink, levels, errors = self.o, self.spec.options.levels, []
         for level, raster in enumerate(self._rasters(m, cost), 1):
-            wanted, port = raster.open & raster.real_row, getattr(self, f"i_l{level}")
-            intakes = [Intake(raster, "in", port, wanted, check_last=True, counted=levels > 1)]
+            intakes = [Intake(raster, "in", getattr(self, f"i_l{level}"), counted=levels > 1)]
             lanes, deeper = list(intakes[0].lanes), None
             errors.append(intakes[0].error)
             if level < levels:
                 deeper = self._low_band(level + 1)
                 low = ~raster.odd_row & ~raster.address[0] if raster.lanes == 1 else ~raster.odd_row
-                intakes.append(Intake(raster, "ll", deeper, wanted & low, check_last=False, counted=False))
+                intakes.append(Intake(raster, "ll", deeper, only=low))
                 lanes[::2] = [
                     raster.pipe.logic(own.name, Range.union([own.range, ll.range]), MUX, Mux, Word(low, BIT, "low"), ll, own)
                     for ll, own in zip(intakes[1].lanes, lanes[::2], strict=True)

@@ -20,18 +20,22 @@ def stream_signature(shape: Shape, slots: int, *, frames: bool = False, backpres
     return stream.Signature(data.StructLayout(fields), always_ready=not backpressure)
 
 
-def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
-    """A port's signals as words. Unused slots become zero, so that no junk or X gets in."""
-    payload = port.payload
-    shape, slots = payload.data.shape().elem_shape, len(payload.data)
+def lanes_of(port: stream.Interface) -> list[Word]:
+    shape = port.payload.data.shape().elem_shape
     values = Range.of_samples(shape.width, shape.signed)
-    keep = [Word(payload.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(slots)]
-    lanes = [Word(payload.data[n], values, f"lane{n}") for n in range(slots)]
-    lanes[1:] = [
-        pipe.logic(lane.name, values, MUX, lambda value, used: Mux(used, value, 0), lane, used)
-        for lane, used in zip(lanes[1:], keep[1:], strict=True)
-    ]
-    return Beat(Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(payload.last, BIT, "last"))
+    return [Word(value, values, f"lane{n}") for n, value in enumerate(port.payload.data)]
+
+
+def zero_unless(pipe: Pipeline, lane: Word, used: Value) -> Word:
+    """Unused slots become zero, so that no junk or X gets in. It maps to a flip-flop's reset input."""
+    return pipe.logic(lane.name, lane.range, MUX, lambda value: Mux(used, value, 0), lane)
+
+
+def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
+    first, *others = lanes_of(port)
+    lanes = [first, *(zero_unless(pipe, lane, port.payload.keep[n]) for n, lane in enumerate(others, 1))]
+    keep = [Word(port.payload.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(len(lanes))]
+    return Beat(Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(port.payload.last, BIT, "last"))
 
 
 def payload_of(beat: Beat, port: stream.Interface) -> Value:
@@ -62,7 +66,8 @@ def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
     beat = beat.map(either, replace(beat.valid, value=pipe.wire("valid_out", stalled | valid)))
     pipe.m.d.sync += stalled.eq(~ready & (stalled | valid))
     # Each copy feeds back on itself, so that synthesis does not merge them into one again.
-    pipe.m.d.sync += [enable.eq(ready | enable & ~valid) for enable in pipe.enables]
+    # They start at 0, since iCE40 would need an inverter after one that started at 1.
+    pipe.m.d.sync += [enable.eq(ready | ~valid & (enable | ~stalled)) for enable in pipe.enables]
     return beat
 
 

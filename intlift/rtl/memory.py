@@ -61,6 +61,9 @@ class LineMemory:
         pipe.cost.memory_bits += lanes * bits * memory.depth
         read, self._write = memory.read_port(), memory.write_port()
         pipe.m.d.comb += [read.addr.eq(self._address(self.read_stage)), read.en.eq(pipe.enable())]
+        for port, role in ((read, "read"), (self._write, "write")):
+            for signal in ("addr", "data", "en"):
+                getattr(port, signal).name = f"{pipe.prefix}{name}_{role}_{signal}"
         slots = [read.data[n * bits : (n + 1) * bits] for n in range(lanes)]
         self.words = [
             pipe.register(Word(slot.as_signed() if values.signed else slot, values, f"{name}_lane{n}", stage - 1))

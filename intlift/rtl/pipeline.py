@@ -9,10 +9,12 @@ from intlift.integer.ranges import Range
 from intlift.spec.options import CoreOptions
 
 BIT = Range(0, 1)
+# An attribute for a register that has no reset, but must not start as X.
+POWERS_UP = "powers_up"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
 # One stall register drives about this many flip-flops. More would put its wire on the critical path.
-_LOADS_PER_ENABLE = 100
+_LOADS_PER_ENABLE = 64
 
 
 def shape_of(values: Range) -> Shape:
@@ -33,7 +35,7 @@ class Word:
 
     def narrowed(self, values: Range) -> "Word":
         """The same word, known to lie in `values`."""
-        if values == self.range:
+        if values == self.range and self.value.shape() == shape_of(values):
             return self
         value = self.value
         if len(value) >= values.bits:
@@ -92,22 +94,23 @@ class Pipeline:
         self._delayed: dict[Word, Word] = {}
 
     def enable(self, loads: int = 1) -> Value:
-        """High when the pipeline advances: one of several equal registers, which `Skid` drives."""
+        """High when the pipeline advances: one of several equal registers, which `leaving` drives."""
         if not self.options.backpressure:
             return Const(1)
         if self._loads >= _LOADS_PER_ENABLE * len(self.enables):
-            self.enables.append(Signal(name=f"{self.prefix}advance{len(self.enables)}", init=1))
+            name = f"{self.prefix}advance{len(self.enables)}"
+            self.enables.append(Signal(name=name, reset_less=True, attrs={POWERS_UP: 1}))
             self.cost.register_bits += 1
         self._loads += loads
         return self.enables[-1]
 
-    def flop(self, name: str, values: Range = BIT, *, reset: bool = False, init: int = 0) -> Signal:
+    def flop(self, name: str, values: Range = BIT, *, reset: bool = False) -> Signal:
         self.cost.register_bits += values.bits
-        return Signal(shape_of(values), name=self.prefix + name, reset_less=not reset, init=init)
+        return Signal(shape_of(values), name=self.prefix + name, reset_less=not reset)
 
     def load(self, flop: Signal, value: Value | int, when: Value | None = None) -> None:
         """Load `flop` whenever the pipeline advances and `when` holds."""
-        enable = self.enable(len(flop))
+        enable = self.enable(len(flop) if when is None else 1)
         with self.m.If(enable if when is None else when if isinstance(enable, Const) else enable & when):
             self.m.d.sync += flop.eq(value)
 

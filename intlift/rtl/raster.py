@@ -1,15 +1,16 @@
 """The sequencer of one level: where each beat lies in the frame, and the rows of flush after it."""
 
+import itertools
 from typing import NamedTuple
 
-from amaranth import Cat, Const, Signal, Value
+from amaranth import Cat, Const, Mux, Signal, Value
 
 from intlift import limits
 from intlift.integer.ranges import Range
 from intlift.rtl.pipeline import BIT, Beat, Pipeline, Word
 
 # The row count takes this long to settle, so no row may be shorter.
-_SHORTEST_ROW = 3
+SHORTEST_ROW = 3
 
 
 class Size(NamedTuple):
@@ -23,78 +24,71 @@ class Size(NamedTuple):
 class Raster:
     """Offers one slot after another. `step` moves on to the next.
 
-    The size is read when a frame starts. `fresh` is high until then, and `open` when the slot is a beat
-    of the frame or of the flush, not an idle clock after a short row.
+    A slot is a beat of the frame, a beat of the flush, or an idle clock after a short row. The size is
+    read until the frame has `started`. `next_is_real` says that the next clock offers a beat of the frame.
     """
 
     def __init__(self, pipe: Pipeline, size: Size, level: int) -> None:
-        self.pipe, self.size, self.shift = pipe, size, level - 1
+        self.pipe, self.size, self.level = pipe, size, level
         self.lanes = pipe.options.lanes(level)
-        self.beats_in_row = ((pipe.options.max_width or 1) - 1 >> self.shift) // self.lanes + 1
+        self.beats_in_row = ((pipe.options.max_width or 1) - 1 >> level - 1) // self.lanes + 1
         self._addresses = Range(0, self.beats_in_row - 1)
-        self.fresh, self.open = pipe.flop("fresh", reset=True, init=1), pipe.flop("open", reset=True)
-        self.address = pipe.flop("address", self._addresses)
-        self.last, self.real_row, self.odd_row = map(pipe.flop, ("last_column", "real_row", "odd_row"))
-        self.legal, self._past_first = pipe.flop("legal_size"), pipe.flop("past_column0")
-        self._final_row, self._lone_row = pipe.flop("final_row"), pipe.flop("lone_row")
-        self._tail = pipe.flop("last_lane", Range(0, self.lanes - 1))
-        self.step = Signal(name=f"{pipe.prefix}step")
+        self.started, self._in_row = pipe.flop("started", reset=True), pipe.flop("in_row", reset=True)
+        self.address, self._tail = pipe.flop("address", self._addresses), pipe.flop("last_lane", Range(0, self.lanes - 1))
+        self.last, self.odd_row, self.legal = map(pipe.flop, ("last_column", "odd_row", "legal_size"))
+        self._real_row, self._final_row, self._lone_row = map(pipe.flop, ("real_row", "final_row", "lone_row"))
+        self._past_first = pipe.flop("past_column0")
+        self.step, self.next_is_real = Signal(name=f"{pipe.prefix}step"), Signal(name=f"{pipe.prefix}next_is_real")
 
     def beat(self, lanes: list[Word]) -> Beat:
         keep = [Word(~self.last | (self._tail >= n) if n else Const(1), BIT, f"keep{n}") for n in range(self.lanes)]
-        flags = {"real_row": self.real_row, "odd_row": self.odd_row, "first_column": ~self._past_first}
-        tags = {name: Word(flag, BIT, name) for name, flag in flags.items()}
+        flags = {"real_row": self._real_row, "odd_row": self.odd_row, "lone_row": self._lone_row}
+        tags = {name: Word(flag, BIT, name) for name, flag in (flags | {"past_column0": self._past_first}).items()}
         tags["address"] = Word(self.address, self._addresses, "address")
-        tags["lone_row"] = Word(self._lone_row, BIT, "lone_row")
         tags["final_row"] = Word(self._final_row, BIT, "final_row", stage=2)
-        valid = Word(self.step & self.open, BIT, "valid", reset=True)
+        valid = Word(self.step & self._in_row, BIT, "valid", reset=True)
         return Beat(valid, lanes, keep, Word(self.last, BIT, "last"), tags)
 
     def drive(self, flush_rows: int, shortest_row: int) -> None:
         """The counters, once the datapath has told how much flush and how long a row it needs."""
-        pipe, m = self.pipe, self.pipe.m
-        column, lane_bits = self.size.last_column[self.shift :], self.lanes.bit_length() - 1
-        wanted_address = column[lane_bits:][: self._addresses.bits]
-        rows = Range(0, limits.CORE_HEIGHT >> self.shift)
-        last_address, following = pipe.flop("last_address", self._addresses), pipe.flop("next_address", self._addresses)
-        last_row, row = pipe.flop("last_row", rows), pipe.flop("row", rows)
-        one_beat, row_ended = pipe.flop("one_beat_rows"), pipe.flop("row_ended")
-        past = [self._past_first, *(pipe.flop(f"past_column{n}") for n in range(1, max(shortest_row, _SHORTEST_ROW) - 1))]
+        pipe, step, idle = self.pipe, self.step, ~self.started
+        row_ends = pipe.wire("row_ends", step & self._count_columns(shortest_row))
         flush = pipe.flop("flush", Range(0, (1 << max(1, flush_rows)) - 1))
-        row_ends = pipe.wire("row_ends", (self.last | ~self.open) & past[-1])
-        narrow = pipe.wire("narrow", wanted_address == 0)
+        # Written as gates, not as loads under a condition: a flip-flop's enable input is slow to reach.
+        in_row = row_ends & ~flush[-1] | ~row_ends & (self._in_row & ~(step & self.last) | idle & ~step)
+        real_row = idle | self._real_row & ~(row_ends & self._final_row)
+        pipe.m.d.comb += self.next_is_real.eq(in_row & real_row)
+        pipe.load(self._in_row, in_row)
+        pipe.load(self._real_row, real_row)
+        pipe.load(self.started, (self.started | step) & ~(row_ends & flush[-1]))
+        pipe.load(self.odd_row, self.started & (self.odd_row ^ row_ends))
+        pipe.load(flush, Mux(idle, 0, Cat(self._real_row & self._final_row, flush)), row_ends | idle)
 
-        with m.If(pipe.enable(64)):
-            m.d.sync += [row_ended.eq(self.step & row_ends), self._final_row.eq(row == last_row)]
-            with m.If(row_ended):
-                m.d.sync += row.eq(row + 1)
-            with m.If(self.step & row_ends):
-                m.d.sync += [
-                    self.odd_row.eq(~self.odd_row),
-                    self.real_row.eq(self.real_row & ~self._final_row),
-                    flush.eq(Cat(self.real_row & self._final_row, flush)),
-                    self.fresh.eq(flush[-1]),
-                    self.open.eq(~flush[-1]),
-                    self.last.eq(one_beat),
-                ]
-            with m.Elif(self.step):
-                m.d.sync += [self.fresh.eq(0), self.open.eq(self.open & ~self.last), self.last.eq(following == last_address)]
-            with m.Elif(self.fresh):
-                m.d.sync += [self.open.eq(1), self.last.eq(narrow)]
-            with m.If(self.step | self.fresh & ~self.open):
-                with m.If(row_ends | self.fresh & ~self.open):
-                    m.d.sync += [self.address.eq(0), following.eq(1), *(flag.eq(0) for flag in past)]
-                with m.Else():
-                    m.d.sync += [self.address.eq(following), following.eq(following + 1), past[0].eq(1)]
-                    m.d.sync += [later.eq(earlier) for earlier, later in zip(past, past[1:], strict=False)]
-            with m.If(self.fresh):
-                m.d.sync += [
-                    last_address.eq(wanted_address),
-                    one_beat.eq(narrow),
-                    self._tail.eq(column[:lane_bits]),
-                    last_row.eq(self.size.last_row[self.shift :]),
-                    self._lone_row.eq(self.size.last_row[self.shift :] == 0),
-                    self.legal.eq(self.size.legal),
-                    *(flop.eq(0) for flop in (row, self.odd_row, flush)),
-                    self.real_row.eq(1),
-                ]
+        wanted, rows = self.size.last_row[self.level - 1 :], Range(0, limits.CORE_HEIGHT >> self.level - 1)
+        last_row, row, row_ended = pipe.flop("last_row", rows), pipe.flop("row", rows), pipe.flop("row_ended")
+        pipe.load(row_ended, row_ends)
+        pipe.load(row, Mux(idle, 0, row + 1), row_ended | idle)
+        pipe.load(self._final_row, row == last_row)
+        for flop, value in ((last_row, wanted), (self._lone_row, wanted == 0), (self.legal, self.size.legal)):
+            pipe.load(flop, value, idle)
+
+    def _count_columns(self, shortest_row: int) -> Value:
+        """Returns whether this slot is its row's last, idle clocks included."""
+        pipe, idle = self.pipe, ~self.started
+        column, lane_bits = self.size.last_column[self.level - 1 :], self.lanes.bit_length() - 1
+        wanted = column[lane_bits:][: self._addresses.bits]
+        last_address, following = pipe.flop("last_address", self._addresses), pipe.flop("next_address", self._addresses)
+        one_beat = pipe.flop("one_beat_rows")
+        for flop, value in ((last_address, wanted), (one_beat, wanted == 0), (self._tail, column[:lane_bits])):
+            pipe.load(flop, value, idle)
+
+        past = [self._past_first, *(pipe.flop(f"past_column{n}") for n in range(1, shortest_row - 1))]
+        final, rearm = (self.last | ~self._in_row) & past[-1], idle & ~self._in_row
+        moves, restart = pipe.wire("moves", self.step | rearm), pipe.wire("restart", final | rearm)
+        pipe.load(self.address, Mux(restart, 0, following), moves)
+        pipe.load(following, Mux(restart, 1, following + 1), moves)
+        for earlier, later in itertools.pairwise([Const(1), *past]):
+            pipe.load(later, Mux(restart, 0, earlier), moves)
+        onward = Mux(final, one_beat, following == last_address)
+        pipe.load(self.last, self.step & onward | ~self.step & Mux(idle, wanted == 0, self.last))
+        return final

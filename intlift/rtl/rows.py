@@ -34,6 +34,7 @@ class _Neighbourhood:
         self.beat = self.beats[0]
         self._earlier: list[Value] = []
         self.history: dict[int, Value] = {}
+        self.recalled: set[int] = set()
 
     def _held(self, beat: Beat) -> Beat:
         arrives = beat.valid.value
@@ -67,6 +68,7 @@ class _Neighbourhood:
         if ahead >= 0:
             return self.now(self.beats[ahead].lanes[lane], ahead)
         later = position + self.lanes
+        self.recalled.add(later)
         if later not in self.history:
             self.history[later] = self.pipe.flop(f"{self.name}_history", self.beat.lanes[lane].range)
             self.remember(self.history[later], self.sample(later))
@@ -111,7 +113,7 @@ def _gathered(pipe: Pipeline, link: Link, beat: Beat, trees: Mapping[int, Tree])
     skipped = ~near.has_parity(link.target) if lanes == 1 else None
     values = {p: window.selected(tree, near.exists, near.sample, skipped) for p, tree in gathered.items()}
     for position, value in values.items():
-        near.remember(words[position].value, value)
+        pipe.load(words[position].value, value, near.now(beat.valid) if position in near.recalled else None)
     passing = [words[n].narrowed(source) if n in gathered else word for n, word in enumerate(beat.lanes)]
     return replace(beat, lanes=passing), words
 

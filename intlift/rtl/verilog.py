@@ -14,6 +14,7 @@ from amaranth.lib import wiring
 
 from intlift.rtl.expressions import Expressions, bare
 from intlift.rtl.names import Namespace
+from intlift.rtl.pipeline import POWERS_UP
 
 # One condition after another, and the value that a signal takes if they all hold.
 _Case = tuple[list[str], Value]
@@ -111,7 +112,8 @@ class _Writer:
         for key, (signal, name) in self.signals.items():
             if key in self.registers:
                 # Only control has a value before its first reset, so simulation shows any use of stale data.
-                init = "" if signal.reset_less or key in memory_outputs else f" = {len(signal)}'d{signal.init}"
+                unset = (signal.reset_less and POWERS_UP not in signal.attrs) or key in memory_outputs
+                init = "" if unset else f" = {len(signal)}'d{signal.init}"
                 yield f"reg {_range(len(signal))}{name}{init};"
             elif key not in self.ports:
                 yield f"wire {_range(len(signal))}{name};"
