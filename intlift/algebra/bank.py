@@ -112,7 +112,9 @@ def pywavelets_offsets(taps: list[Number], band: int) -> dict[int, Number]:
 
 def _read(taps: Any, name: str, band: int) -> Laurent:
     if isinstance(taps, str | bytes) or not isinstance(taps, Iterable) or getattr(taps, "ndim", 1) != 1:
-        raise InputError(f"the {name} filter must be a sequence or a mapping of taps, not {limits.shown(taps)}")
+        raise InputError(
+            f"the {name} filter must be a sequence or a mapping of taps, not {limits.shown(taps)}"
+        )
     if not isinstance(taps, Mapping):
         taps = pywavelets_offsets([tap for tap, _ in zip(taps, range(limits.TAPS + 1), strict=False)], band)
     if len(taps) > limits.TAPS:

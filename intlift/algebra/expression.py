@@ -18,7 +18,9 @@ _MOST_ROOT_DEGREE = 16
 def parse_number(text: str) -> Number:
     """The exact value of `text`: a `Fraction`, or a SymPy number if it has radicals."""
     if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise InputError(f"an expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters")
+        raise InputError(
+            f"an expression is longer than the limit of {limits.EXPRESSION_CHARACTERS} characters"
+        )
     try:
         return coefficient(_Parser(text).parse(), "its value")
     except ZeroDivisionError:

@@ -74,7 +74,9 @@ class Laurent:
         difference = self - other
         if not tolerance:
             return difference
-        return Laurent({p: c for p, c in difference.items() if abs(float(c)) > tolerance * abs(float(self[p]))})
+        return Laurent(
+            {p: c for p, c in difference.items() if abs(float(c)) > tolerance * abs(float(self[p]))}
+        )
 
     def map(self, function: Callable[[Number], Number]) -> "Laurent":
         return Laurent({power: function(c) for power, c in self.items()})

@@ -123,7 +123,9 @@ class Ladder(NamedTuple):
         return self.tail @ Polyphase.diagonal(self.one, self.one).then(self.lifts)
 
     def transposed(self) -> "Ladder":
-        return Ladder.of([self.tail.transposed(), *(lift.transposed() for lift in self.lifts[::-1])], self.one)
+        return Ladder.of(
+            [self.tail.transposed(), *(lift.transposed() for lift in self.lifts[::-1])], self.one
+        )
 
     def map(self, function: Callable[[Number], Number]) -> "Ladder":
         lifts = [Lift(target, taps.map(function)) for target, taps in self.lifts]

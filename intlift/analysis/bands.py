@@ -45,4 +45,6 @@ def band_reports(coefficients: Coefficients) -> list[BandReport]:
 
 
 def bit_rate(reports: list[BandReport]) -> float:
-    return float(np.average([band.entropy for band in reports], weights=[np.prod(band.shape) for band in reports]))
+    return float(
+        np.average([band.entropy for band in reports], weights=[np.prod(band.shape) for band in reports])
+    )

@@ -26,7 +26,9 @@ class SignalRange:
     reached_max: int
 
 
-def _checked(wavelet: Wavelet, bits: int, signed: bool, levels: int, dimensions: int) -> tuple[IntegerScheme, Range, int, int]:
+def _checked(
+    wavelet: Wavelet, bits: int, signed: bool, levels: int, dimensions: int
+) -> tuple[IntegerScheme, Range, int, int]:
     samples = Range.of_samples(limits.whole_number("bits", bits, 1, limits.BITS), bool(signed))
     levels = limits.whole_number("levels", levels, 1, _MOST_LEVELS)
     return integer_scheme(wavelet), samples, levels, limits.whole_number("dimensions", dimensions, 1, 2)
@@ -52,14 +54,21 @@ def widths(
 
     def record(level: int, axis: int, step: int, values: np.ndarray) -> None:
         seen = reached.get((level, axis, step), Range(0, 0))
-        reached[level, axis, step] = Range(int(values.min(initial=seen.min)), int(values.max(initial=seen.max)))
+        reached[level, axis, step] = Range(
+            int(values.min(initial=seen.min)), int(values.max(initial=seen.max))
+        )
 
     for array in worst_cases(scheme, samples, levels, dimensions):
         traced_lwt(array, scheme, levels, None, None, None, False, record)
     axes = [(0, "columns."), (1, "rows.")] if dimensions == 2 else [(0, "")]
     axes = axes if scheme.axis_order == "columns-first" else axes[::-1]
     return [
-        SignalRange(f"level{level}.{name}step{step + 1}", *bound, bound.bits, *reached.get((level, axis, step), (0, 0)))
+        SignalRange(
+            f"level{level}.{name}step{step + 1}",
+            *bound,
+            bound.bits,
+            *reached.get((level, axis, step), (0, 0)),
+        )
         for level, passes in enumerate(proven, 1)
         for (axis, name), ranges in zip(axes, passes, strict=True)
         for step, bound in enumerate(ranges.steps)

@@ -48,7 +48,9 @@ def worst_cases(
 ) -> list[np.ndarray]:
     signals, depth = list(_signals(scheme, levels, dimensions)), joint_depth(scheme, levels)
     gains = input_gains(scheme, depth)
-    side = min(_LONGEST, int((_WORK / (1 + 2 * len(signals) * len(scheme.steps) * dimensions)) ** (1 / dimensions)))
+    side = min(
+        _LONGEST, int((_WORK / (1 + 2 * len(signals) * len(scheme.steps) * dimensions)) ** (1 / dimensions))
+    )
     direction = 1 if scheme.axis_order == "columns-first" else -1
     sides = [side, min(side, max_width or side)][:dimensions][::direction]
 
@@ -70,7 +72,9 @@ def worst_cases(
                 _weights(scheme, *key, int(gain.length[i]), int(gain.row[i]))
                 for key, gain, i in zip(keys, axes, best, strict=False)
             ]
-            signs = functools.reduce(np.multiply.outer, [np.sign(f.round(12)).astype(np.int8) for f in factors[::direction]])
+            signs = functools.reduce(
+                np.multiply.outer, [np.sign(f.round(12)).astype(np.int8) for f in factors[::direction]]
+            )
             high = sign * signs > 0
             found[high.shape, high.tobytes()] = high
     return [np.where(high, samples.max, samples.min) for high in found.values()]

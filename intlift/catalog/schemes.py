@@ -2,26 +2,25 @@
 
 import dataclasses
 import functools
-import json
 from collections.abc import Iterator, Sequence
-from importlib import resources
 from typing import Any
 
 from intlift import limits
-from intlift.algebra.bank import FilterBank
+from intlift.algebra.bank import FilterBank, alignments
 from intlift.algebra.numbers import high_precision
 from intlift.algebra.polyphase import Polyphase
 from intlift.catalog.names import canonical_name, definition, exact_definition, pywavelets_bank
+from intlift.catalog.pins import pinned_form, pins
 from intlift.errors import CheckError, InputError
 from intlift.factoring.branches import branches
 from intlift.factoring.condition import best_conditioned
 from intlift.factoring.edge_choice import default_mode
 from intlift.factoring.neighbours import is_nearest_neighbour, nearest_neighbour
 from intlift.factoring.search import sound_schemes
-from intlift.integer.choice import best_lifted
+from intlift.factoring.target import without_delay
+from intlift.integer.choice import Form, best_lifted, forms_of
 from intlift.integer.noise import predicted_noise
-from intlift.integer.rounding import integer_scheme_of, with_fewer_bits
-from intlift.integer.scaling import scale_dropped
+from intlift.integer.rounding import with_fewer_bits
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import conventions_of
 from intlift.scheme.real import coefficients_of, float_ladder, scheme_of, working_ladder
@@ -36,6 +35,8 @@ def resolve(wavelet: Wavelet, *, exact: bool = False) -> FilterBank | Scheme | I
     if isinstance(wavelet, str):
         name = canonical_name(wavelet)
         found = exact_definition(name) if exact else definition(name)
+        if isinstance(found, FilterBank):
+            _check_reconstructs(name)
         if found is None:
             raise InputError(f"{name} has no closed form here; db1 to db4, the splines and exact taps do")
         return found
@@ -47,6 +48,14 @@ def resolve(wavelet: Wavelet, *, exact: bool = False) -> FilterBank | Scheme | I
         f"a wavelet is a name, a pywt.Wavelet, a FilterBank or a scheme, not {limits.shown(wavelet)}; "
         "wrap taps in intlift.FilterBank"
     )
+
+
+@functools.cache
+def _check_reconstructs(name: str) -> None:
+    try:
+        without_delay(bank_of(definition(name)))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def bank_of(wavelet: Wavelet, *, exact: bool = False) -> FilterBank:
@@ -92,10 +101,7 @@ def factor(wavelet: Wavelet, *, minimize: str = "steps", wide: bool = False, exa
 def _factor_name(name: str, minimize: str, wide: bool, exact: bool) -> Scheme:
     source = resolve(name, exact=exact)
     keep_standard_steps = minimize == "steps" and not isinstance(source, FilterBank)
-    try:
-        return _factor(source, minimize, wide or keep_standard_steps)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+    return _factor(source, minimize, wide or keep_standard_steps)
 
 
 def _factor(source: FilterBank | Scheme | IntegerScheme, minimize: str, wide: bool) -> Scheme:
@@ -143,9 +149,17 @@ def integer_scheme(wavelet: Wavelet, *, frac_bits: int | None = None, scale: str
     limits.one_of("scale", scale, ("lift", "drop"))
     if frac_bits is not None:
         frac_bits = limits.whole_number("frac_bits", frac_bits, 0, limits.FRACTION_BITS)
-    if isinstance(wavelet, str):
-        return _pinned(canonical_name(wavelet), frac_bits, scale)
-    return derive_integer_scheme(wavelet, frac_bits, scale)
+    source = resolve(wavelet)
+    if not isinstance(source, IntegerScheme):
+        if isinstance(wavelet, str):
+            return _form(canonical_name(wavelet), scale, None).rounded(frac_bits)
+        spelling = repr(source), isinstance(source, FilterBank) and len(alignments(source))
+        return _form(source, scale, spelling).rounded(frac_bits)
+    if frac_bits is None:
+        return source
+    return dataclasses.replace(
+        source, steps=[s for step in source.steps for s in with_fewer_bits(step, frac_bits)]
+    )
 
 
 def noise(wavelet: Wavelet, scheme: IntegerScheme | None = None, *, bits: int = 8) -> float:
@@ -158,27 +172,26 @@ def noise(wavelet: Wavelet, scheme: IntegerScheme | None = None, *, bits: int = 
     return predicted_noise(integer_scheme(wavelet if scheme is None else scheme), bits, real_matrix(wavelet))
 
 
-def derive_integer_scheme(wavelet: Wavelet, frac_bits: int | None, scale: str) -> IntegerScheme:
+def candidate_schemes(wavelet: Wavelet, scale: str) -> list[Scheme]:
+    """The real schemes whose integer forms compete."""
     source = resolve(wavelet)
-    if isinstance(source, IntegerScheme):
-        if frac_bits is None:
-            return source
-        return dataclasses.replace(source, steps=[s for step in source.steps for s in with_fewer_bits(step, frac_bits)])
-    real = source if isinstance(source, Scheme) else factor(wavelet)
+    if isinstance(source, FilterBank) and scale == "lift":
+        return sound_schemes(source, count=CANDIDATES)
+    return [real_scheme(wavelet)]
+
+
+def chosen_form(wavelet: Wavelet, scale: str) -> Form:
+    schemes = candidate_schemes(wavelet, scale)
     if scale == "drop":
-        return integer_scheme_of(scale_dropped(float_ladder(real)), frac_bits, **conventions_of(real))
-    if isinstance(source, Scheme):
-        return best_lifted([source], frac_bits, choose_mode=False)
-    return best_lifted(sound_schemes(source, count=CANDIDATES), frac_bits, choose_mode=True)
+        return next(forms_of(schemes[0], scale))
+    return best_lifted(schemes, choose_mode=isinstance(resolve(wavelet), FilterBank))
 
 
 @functools.lru_cache(maxsize=256)
-def _pinned(name: str, frac_bits: int | None, scale: str) -> IntegerScheme:
-    scheme = derive_integer_scheme(name, frac_bits, scale)
-    pins = json.loads(resources.files(__package__).joinpath("fingerprints.json").read_text())["fingerprints"]
-    if frac_bits is None and name in pins and scheme.fingerprint() != pins[name][scale]:
-        raise CheckError(
-            f"on this machine {name} comes out with other integer coefficients than the released ones; "
-            "please report it, with your PyWavelets and NumPy versions"
+def _form(wavelet: Wavelet, scale: str, spelling: Any) -> Form:
+    """`spelling` tells apart wavelets that compare equal and factor differently."""
+    if isinstance(wavelet, str) and wavelet in pins():
+        return pinned_form(
+            wavelet, scale, (f for s in candidate_schemes(wavelet, scale) for f in forms_of(s, scale))
         )
-    return scheme
+    return chosen_form(wavelet, scale)

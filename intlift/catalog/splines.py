@@ -27,5 +27,7 @@ def spline_bank(order: int, dual_order: int) -> FilterBank:
     low = (_power(mean, dual_order) * sum(terms, Laurent())).shifted(-(dual_order // 2))
     spline = _power(mean, order).shifted(-(order // 2))
     centre_sign = 1 if order % 4 == 3 else -1
-    high = Laurent({-offset: tap * (-centre_sign if offset % 2 else centre_sign) for offset, tap in spline.items()})
+    high = Laurent(
+        {-offset: tap * (-centre_sign if offset % 2 else centre_sign) for offset, tap in spline.items()}
+    )
     return FilterBank(*(taps.map(lambda tap: sympy.sqrt(2) * tap).terms for taps in (low, high)))

@@ -22,7 +22,9 @@ _LINEAR_UPDATE = _nearest("even", 1, _NEAR, 2)
 _HAAR = _nearest("odd", -1, {-1: 1}, 0), _nearest("even", 1, {1: 1}, 1)
 
 INTEGER_STANDARDS = {
-    "jpeg2000_53": IntegerScheme([IntegerStep("odd", _NEAR, shift=1, sign=-1), _LINEAR_UPDATE], double_lone_odd=True),
+    "jpeg2000_53": IntegerScheme(
+        [IntegerStep("odd", _NEAR, shift=1, sign=-1), _LINEAR_UPDATE], double_lone_odd=True
+    ),
     "vc2_dd97": _vc2(1, _CUBIC_PREDICT, _LINEAR_UPDATE),
     "vc2_legall": _vc2(1, _nearest("odd", -1, _NEAR, 1), _LINEAR_UPDATE),
     "vc2_dd137": _vc2(1, _CUBIC_PREDICT, _nearest("even", 1, _both_sides(9, -1), 5)),
@@ -30,7 +32,9 @@ INTEGER_STANDARDS = {
     "vc2_haar1": _vc2(1, *_HAAR),
     # The vc2_data_tables package has -10 for one of the two taps of +10, which breaks the symmetry.
     "vc2_fidelity": _vc2(
-        0, _nearest("even", 1, _both_sides(161, -46, 21, -8), 8), _nearest("odd", -1, _both_sides(81, -25, 10, -2), 8)
+        0,
+        _nearest("even", 1, _both_sides(161, -46, 21, -8), 8),
+        _nearest("odd", -1, _both_sides(81, -25, 10, -2), 8),
     ),
     "vc2_daub97": _vc2(
         1,
@@ -39,7 +43,9 @@ INTEGER_STANDARDS = {
         _nearest("odd", 1, _both_sides(3616), 12),
         _nearest("even", 1, _both_sides(1817), 12),
     ),
-    "ccsds122": IntegerScheme([_CUBIC_PREDICT, IntegerStep("even", _NEAR, shift=2, bias=1)], axis_order="rows-first"),
+    "ccsds122": IntegerScheme(
+        [_CUBIC_PREDICT, IntegerStep("even", _NEAR, shift=2, bias=1)], axis_order="rows-first"
+    ),
 }
 
 _K = 1.230174104914001

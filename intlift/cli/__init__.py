@@ -11,7 +11,9 @@ import intlift
 from intlift.cli import build, explore, factor, listing, restore, sim, synth, transform, widths
 from intlift.cli.console import guarded
 
-_app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+_app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
 for _name, _module in {
     "list": listing,
     "factor": factor,
@@ -34,7 +36,9 @@ def _show_version(asked: bool) -> None:
 
 @_app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 def _options(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
 ) -> None:
     """From a wavelet's name or taps to a lossless, verified FPGA core.
 

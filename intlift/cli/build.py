@@ -9,7 +9,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from intlift.catalog.names import find_name
-from intlift.cli.arguments import BITS_HELP, WAVELET_HELP, AsJson, FracBits, Mode, Scale, Unsigned, read_wavelet
+from intlift.cli.arguments import (
+    BITS_HELP,
+    WAVELET_HELP,
+    AsJson,
+    FracBits,
+    Mode,
+    Scale,
+    Unsigned,
+    read_wavelet,
+)
 from intlift.cli.console import activity, facts, report
 from intlift.errors import InputError
 from intlift.files.reading import read_bytes
@@ -21,25 +30,36 @@ if TYPE_CHECKING:
 
 
 def command(
-    wavelet: Annotated[str, typer.Argument(metavar="WAVELET", help=f"{WAVELET_HELP} A core.json builds that core again.")],
+    wavelet: Annotated[
+        str, typer.Argument(metavar="WAVELET", help=f"{WAVELET_HELP} A core.json builds that core again.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")],
-    bits: Annotated[int | None, typer.Option(metavar="B", help=f"{BITS_HELP} Required, except with a core.json.")] = None,
+    bits: Annotated[
+        int | None, typer.Option(metavar="B", help=f"{BITS_HELP} Required, except with a core.json.")
+    ] = None,
     inverse: Annotated[bool, typer.Option("--inverse", help="Build the inverse transform.")] = False,
     unsigned: Unsigned = False,
     samples_per_clock: Annotated[int | None, typer.Option(metavar="1|2|4|8|16", help="Default: 2.")] = None,
     frac_bits: FracBits = None,
     scale: Scale = None,
     mode: Mode = None,
-    no_backpressure: Annotated[bool, typer.Option("--no-backpressure", help="Leave out every tready (1-D).")] = False,
+    no_backpressure: Annotated[
+        bool, typer.Option("--no-backpressure", help="Leave out every tready (1-D).")
+    ] = False,
     adders_per_stage: Annotated[
-        int | None, typer.Option(metavar="N", help="Adders between registers. More is smaller and slower. Default: 1.")
+        int | None,
+        typer.Option(metavar="N", help="Adders between registers. More is smaller and slower. Default: 1."),
     ] = None,
     dsp: Annotated[bool, typer.Option("--dsp", help="Use multipliers in place of shifts and adds.")] = False,
     name: Annotated[str | None, typer.Option(metavar="MODULE", help="The module's name.")] = None,
     two_d: Annotated[bool, typer.Option("--2d", help="A core for images. It needs --max-width.")] = False,
     max_width: Annotated[int | None, typer.Option(metavar="W", help="The widest image, up to 16384.")] = None,
-    levels: Annotated[int | None, typer.Option(metavar="L", help="Levels of a 2-D core, 1 to 6. Default: 1.")] = None,
-    no_check: Annotated[bool, typer.Option("--no-check", help="Skip the simulation against the golden model.")] = False,
+    levels: Annotated[
+        int | None, typer.Option(metavar="L", help="Levels of a 2-D core, 1 to 6. Default: 1.")
+    ] = None,
+    no_check: Annotated[
+        bool, typer.Option("--no-check", help="Skip the simulation against the golden model.")
+    ] = False,
     as_json: AsJson = False,
 ) -> None:
     """Factor, round, generate, check against the golden model, and write Verilog."""
@@ -50,8 +70,15 @@ def command(
     from intlift.verify.checking import check_on
 
     numbers = {"bits": bits, "samples_per_clock": samples_per_clock, "adders_per_stage": adders_per_stage}
-    given: dict[str, Any] = {k: v for k, v in (numbers | {"max_width": max_width, "levels": levels}).items() if v is not None}
-    flags = [(inverse, "inverse", True), (unsigned, "signed", False), (no_backpressure, "backpressure", False), (dsp, "dsp", True)]
+    given: dict[str, Any] = {
+        k: v for k, v in (numbers | {"max_width": max_width, "levels": levels}).items() if v is not None
+    }
+    flags = [
+        (inverse, "inverse", True),
+        (unsigned, "signed", False),
+        (no_backpressure, "backpressure", False),
+        (dsp, "dsp", True),
+    ]
     given |= {key: value for asked, key, value in flags if asked}
     recipe = _recipe(wavelet, given, two_d, name, {"frac_bits": frac_bits, "scale": scale, "mode": mode})
     with activity("simulating") as progress:
@@ -78,16 +105,26 @@ def command(
         "check": "skipped" if matched is None else f"{matched} samples matched the golden model",
         "wrote": f"{output / recipe.module}.v, core.json, a testbench, a C model, a data sheet and a FuseSoC core",
     })  # fmt: skip
-    report(as_json, document, [f"{recipe.module}: {len(spec.scheme.steps)} steps", "", str(spec.scheme), "", *summary])
+    report(
+        as_json,
+        document,
+        [f"{recipe.module}: {len(spec.scheme.steps)} steps", "", str(spec.scheme), "", *summary],
+    )
 
 
-def _recipe(wavelet: str, given: dict[str, Any], two_d: bool, name: str | None, rounding: dict[str, Any]) -> "Recipe":
+def _recipe(
+    wavelet: str, given: dict[str, Any], two_d: bool, name: str | None, rounding: dict[str, Any]
+) -> "Recipe":
     from intlift.flow.recipe import Recipe, recipe_of
 
     fields = None
     with suppress(ValueError, RecursionError):
         fields = None if find_name(wavelet) else json.loads(read_bytes(Path(wavelet)))
-    stored = Recipe.of_fields(fields, wavelet) if isinstance(fields, dict) and {"options", "scheme"} <= fields.keys() else None
+    stored = (
+        Recipe.of_fields(fields, wavelet)
+        if isinstance(fields, dict) and {"options", "scheme"} <= fields.keys()
+        else None
+    )
     options = (dataclasses.asdict(stored.spec.options) if stored else {}) | given
     if "bits" not in options:
         raise InputError("--bits is missing: give the width of the samples")
@@ -95,5 +132,9 @@ def _recipe(wavelet: str, given: dict[str, Any], two_d: bool, name: str | None, 
         raise InputError("--2d and --max-width go together: the line memories are sized for the widest image")
     core_options = CoreOptions(**options)
     if stored and not any(value is not None for value in rounding.values()):
-        return dataclasses.replace(stored, spec=CoreSpec(stored.spec.scheme, core_options), name=stored.name if name is None else name)
+        return dataclasses.replace(
+            stored,
+            spec=CoreSpec(stored.spec.scheme, core_options),
+            name=stored.name if name is None else name,
+        )
     return recipe_of(*read_wavelet(wavelet), core_options, name=name, **rounding)

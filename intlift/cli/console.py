@@ -10,7 +10,14 @@ from typing import Any
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    SpinnerColumn,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
 
 from intlift.errors import CheckError, IntliftError
 
@@ -29,11 +36,15 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
     """Plain columns, never wrapped or cut, so that they survive a pipe. The first is aligned left."""
     cells = [[*headings], *([*map(str, row)] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in cells]
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in cells
+    ]
 
 
 def facts(pairs: dict[str, Any]) -> list[str]:
-    return [f"{name:<{max(map(len, pairs)) + 2}}{value}" for name, value in pairs.items() if value is not None]
+    return [
+        f"{name:<{max(map(len, pairs)) + 2}}{value}" for name, value in pairs.items() if value is not None
+    ]
 
 
 class Activity:
@@ -57,8 +68,16 @@ class Activity:
 @contextmanager
 def activity(label: str) -> Iterator[Activity]:
     console = Console(stderr=True)
-    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False
+    ) as bar:
         yield Activity(bar, label)
 
 

@@ -6,7 +6,17 @@ from typing import Annotated, Any
 
 import typer
 
-from intlift.cli.arguments import WAVELET_HELP, AsJson, Bits, Column, Plot, Scale, check_distinct, check_plot, read_wavelet
+from intlift.cli.arguments import (
+    WAVELET_HELP,
+    AsJson,
+    Bits,
+    Column,
+    Plot,
+    Scale,
+    check_distinct,
+    check_plot,
+    read_wavelet,
+)
 from intlift.cli.console import activity, report, table
 from intlift.errors import InputError
 from intlift.files.signals import read_signal
@@ -29,19 +39,32 @@ _COLUMNS = {
 
 
 def command(
-    wavelets: Annotated[list[str], typer.Argument(metavar="WAVELET...", help=f"{WAVELET_HELP} Each gets its own front.")],
+    wavelets: Annotated[
+        list[str], typer.Argument(metavar="WAVELET...", help=f"{WAVELET_HELP} Each gets its own front.")
+    ],
     bits: Bits,
     scale: Scale = None,
-    source: Annotated[Path | None, typer.Option("--input", metavar="FILE", help="Add the bit rate on this data.")] = None,
+    source: Annotated[
+        Path | None, typer.Option("--input", metavar="FILE", help="Add the bit rate on this data.")
+    ] = None,
     column: Column = None,
     levels: Annotated[int, typer.Option(metavar="L", help="Levels for the bit rate.")] = 3,
-    max_adders: Annotated[int | None, typer.Option(metavar="N", help="Pick the quietest point within this.")] = None,
-    max_noise: Annotated[float | None, typer.Option(metavar="LSB", help="Pick the cheapest point within this.")] = None,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the picked scheme, to use as a WAVELET.")
+    max_adders: Annotated[
+        int | None, typer.Option(metavar="N", help="Pick the quietest point within this.")
     ] = None,
-    synth: Annotated[str | None, typer.Option(metavar="|".join(TARGETS), help="Place and route every point.")] = None,
-    cache: Annotated[Path | None, typer.Option(metavar="DIR", help="For --synth's results. Default: ~/.cache/intlift.")] = None,
+    max_noise: Annotated[
+        float | None, typer.Option(metavar="LSB", help="Pick the cheapest point within this.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Save the picked scheme, to use as a WAVELET."),
+    ] = None,
+    synth: Annotated[
+        str | None, typer.Option(metavar="|".join(TARGETS), help="Place and route every point.")
+    ] = None,
+    cache: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For --synth's results. Default: ~/.cache/intlift.")
+    ] = None,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
@@ -53,25 +76,44 @@ def command(
     for given in [*wavelets, *([source] if source else [])]:
         check_distinct(given, output, plot)
     named, recording = [*map(read_wavelet, dict.fromkeys(wavelets))], source and read_signal(source, column)
-    data: dict[str, Any] = {"data": recording.samples, "axes": range(recording.dimensions)} if recording else {}
+    data: dict[str, Any] = (
+        {"data": recording.samples, "axes": range(recording.dimensions)} if recording else {}
+    )
     rows: list[dict[str, Any]] = []
     with activity("exploring") as progress:
         for wavelet, label in named:
             front = explore(
-                wavelet, bits=bits, scale=scale or "lift", levels=levels, synth=synth, cache=cache, progress=progress.stage, **data
+                wavelet,
+                bits=bits,
+                scale=scale or "lift",
+                levels=levels,
+                synth=synth,
+                cache=cache,
+                progress=progress.stage,
+                **data,
             )
             rows += [{"wavelet": label, **vars(point), "steps": len(point.scheme.steps)} for point in front]
-    chosen = _chosen(rows, max_adders, max_noise) if output or (max_adders, max_noise) != (None, None) else None
+    chosen = (
+        _chosen(rows, max_adders, max_noise) if output or (max_adders, max_noise) != (None, None) else None
+    )
     files: dict[Path, str | bytes] = {output: chosen["scheme"].to_json() + "\n"} if output and chosen else {}
     if plot:
-        fronts = {label: [(r["adders"], r["noise"]) for r in rows if r["wavelet"] == label] for _, label in named}
+        fronts = {
+            label: [(r["adders"], r["noise"]) for r in rows if r["wavelet"] == label] for _, label in named
+        }
         files[plot] = figure_bytes(front_figure(fronts, bits), plot.suffix)
     write_files(files)
     columns = {key: form for key, form in _COLUMNS.items() if rows[0][key] is not None}
-    cells = [[*(format(row[key], form) for key, form in columns.items()), "<" * (row is chosen)] for row in rows]
+    cells = [
+        [*(format(row[key], form) for key, form in columns.items()), "<" * (row is chosen)] for row in rows
+    ]
     lines = table([*(key.replace("_", " ") for key in columns), ""], cells)
     if chosen:
-        lines += ["", f"picked: {chosen['adders']} adders" + f", saved in {output}" * bool(output), str(chosen["scheme"])]
+        lines += [
+            "",
+            f"picked: {chosen['adders']} adders" + f", saved in {output}" * bool(output),
+            str(chosen["scheme"]),
+        ]
 
     def entry(row: dict[str, Any]) -> dict[str, Any]:
         return {key: row[key] for key in columns} | {"scheme": row["scheme"].to_dict()}

@@ -24,16 +24,26 @@ from intlift.scheme import Scheme
 def command(
     wavelet: WaveletArgument,
     minimize: Annotated[str, typer.Option(metavar="steps|condition", help="What to make least.")] = "steps",
-    wide: Annotated[bool, typer.Option("--wide", help="Allow steps that reach past the nearest neighbours.")] = False,
-    every: Annotated[bool, typer.Option("--all", help="Every branch of the degree-1 Euclidean algorithm.")] = False,
+    wide: Annotated[
+        bool, typer.Option("--wide", help="Allow steps that reach past the nearest neighbours.")
+    ] = False,
+    every: Annotated[
+        bool, typer.Option("--all", help="Every branch of the degree-1 Euclidean algorithm.")
+    ] = False,
     limit: Annotated[int, typer.Option(metavar="N", help="Stop --all after this many branches.")] = 10_000,
     eliminations: Annotated[
         str | None, typer.Option(metavar="A,B,...", help="One branch, by the eliminations that --all shows.")
     ] = None,
-    exact: Annotated[bool, typer.Option("--exact", help="Closed forms: db1 to db4, splines and exact taps.")] = False,
-    emit: Annotated[str | None, typer.Option(metavar="python|c|latex", help="Print the transform as code.")] = None,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Closed forms: db1 to db4, splines and exact taps.")
+    ] = False,
+    emit: Annotated[
+        str | None, typer.Option(metavar="python|c|latex", help="Print the transform as code.")
+    ] = None,
     plot: Plot = None,
-    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the scheme as JSON.")] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Save the scheme as JSON.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Factor a wavelet into lifting steps."""
@@ -49,7 +59,9 @@ def command(
     if eliminations is None:
         scheme = factor(source, minimize=minimize, wide=wide, exact=exact)
     else:
-        scheme = next(factorizations(source, eliminations=eliminations.replace(",", " ").split(), exact=exact))
+        scheme = next(
+            factorizations(source, eliminations=eliminations.replace(",", " ").split(), exact=exact)
+        )
     bank = bank_of(source)
     figures = _figures(scheme, bank) | {"distance": targets_of(bank)[0].distance}
     code = {} if emit is None else {"code": emitted(scheme, emit)}
@@ -59,14 +71,22 @@ def command(
 
         files[plot] = figure_bytes(scheme_figure(scheme, label), plot.suffix)
     write_files(files)
-    lines = [code["code"].rstrip()] if code else [f"{label}: {len(scheme.steps)} steps", "", str(scheme), "", *_facts(scheme, bank, figures)]
+    lines = (
+        [code["code"].rstrip()]
+        if code
+        else [f"{label}: {len(scheme.steps)} steps", "", str(scheme), "", *_facts(scheme, bank, figures)]
+    )
     report(as_json, scheme.to_dict() | {"report": figures | code}, lines)
     return None
 
 
 def _figures(scheme: Scheme, bank: FilterBank) -> dict[str, Any]:
     gain = math.sqrt(abs(float(scheme.scale[0]) * float(scheme.scale[1])))
-    return {"condition": min(scheme.condition(), 1e308), "tap_error": tap_error(bank, scheme.filter_bank()), "gain": gain}
+    return {
+        "condition": min(scheme.condition(), 1e308),
+        "tap_error": tap_error(bank, scheme.filter_bank()),
+        "gain": gain,
+    }
 
 
 def _facts(scheme: Scheme, bank: FilterBank, figures: dict[str, Any]) -> list[str]:
@@ -87,7 +107,9 @@ def _all(bank: FilterBank, limit: int, as_json: bool) -> None:
         if as_json:
             entries.append(scheme.to_dict() | {"report": _figures(scheme, bank) | {"eliminations": path}})
         else:
-            print(f"branch {number}: eliminations {','.join(path) or 'none'}, condition {scheme.condition():.4g}\n{scheme}\n")
+            print(
+                f"branch {number}: eliminations {','.join(path) or 'none'}, condition {scheme.condition():.4g}\n{scheme}\n"
+            )
     if next(found, None):
         note(f"stopped after {limit} branches; raise --limit for more")
     if as_json:

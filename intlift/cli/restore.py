@@ -16,7 +16,10 @@ from intlift.transform.decimated import ilwt
 def command(
     source: Annotated[Path, typer.Argument(metavar="INPUT", help="A .npz from `intlift transform`.")],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUTPUT", help="A .png, .pgm, .ppm, .tif, .wav, .npy or .csv.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="OUTPUT", help="A .png, .pgm, .ppm, .tif, .wav, .npy or .csv."
+        ),
     ],
     as_json: AsJson = False,
 ) -> None:
@@ -26,4 +29,6 @@ def command(
     samples = ilwt(coefficients)
     write_files({output: signal_bytes(Recording(samples, **fields), output)})
     document = {"output": str(output), "shape": samples.shape, "dtype": str(samples.dtype), **fields}
-    report(as_json, document, [f"wrote {output}: {'x'.join(map(str, samples.shape))} samples of {samples.dtype}"])
+    report(
+        as_json, document, [f"wrote {output}: {'x'.join(map(str, samples.shape))} samples of {samples.dtype}"]
+    )

@@ -28,7 +28,8 @@ def command(
         ),
     ] = None,
     source: Annotated[
-        Path | None, typer.Option("--input", metavar="FILE", help="A signal or image, in place of the built-in stimulus.")
+        Path | None,
+        typer.Option("--input", metavar="FILE", help="A signal or image, in place of the built-in stimulus."),
     ] = None,
     column: Column = None,
     vcd: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the waveforms.")] = None,
@@ -51,11 +52,15 @@ def command(
                 simulator = "verilator"
     core = core_of(recipe.spec)
     if simulator == "amaranth" and to_verilog(core, module, command=recipe.command) != verilog:
-        note("the Verilog file is not what core.json gives now; to test the file itself, use --simulator icarus")
+        note(
+            "the Verilog file is not what core.json gives now; to test the file itself, use --simulator icarus"
+        )
     with activity(f"simulating in {simulator}") as progress:
         matched = check_on(Bench(core, simulator, seed, vcd, progress.count, (module, verilog)), samples)
     document = {"module": module, "simulator": simulator, "matched": matched, "passed": True}
-    report(as_json, document, [f"{module} in {simulator}: {matched} samples matched the golden model", "PASS"])
+    report(
+        as_json, document, [f"{module} in {simulator}: {matched} samples matched the golden model", "PASS"]
+    )
 
 
 def _samples(path: Path, column: str | None, options: CoreOptions) -> list[np.ndarray]:
@@ -71,4 +76,8 @@ def _samples(path: Path, column: str | None, options: CoreOptions) -> list[np.nd
     if not options.dimensions <= recording.dimensions <= 2:
         raise InputError(f"{path} has {recording.dimensions} axes, and this core is {options.dimensions}-D")
     channels = recording.channels()
-    return channels if recording.dimensions == options.dimensions else [row for image in channels for row in image]
+    return (
+        channels
+        if recording.dimensions == options.dimensions
+        else [row for image in channels for row in image]
+    )

@@ -13,8 +13,12 @@ from intlift.flow.targets import TARGETS
 
 def command(
     folder: CoreFolder,
-    target: Annotated[str, typer.Option(metavar="|".join(TARGETS), help="The FPGA family. xilinx gives area alone.")],
-    seeds: Annotated[int, typer.Option(metavar="N", help="Placements to take the median of; 0 for area alone.")] = 3,
+    target: Annotated[
+        str, typer.Option(metavar="|".join(TARGETS), help="The FPGA family. xilinx gives area alone.")
+    ],
+    seeds: Annotated[
+        int, typer.Option(metavar="N", help="Placements to take the median of; 0 for area alone.")
+    ] = 3,
     as_json: AsJson = False,
 ) -> None:
     """Place and route a built core, and report its area and clock rate."""

@@ -26,4 +26,8 @@ def command(
     scheme = rounded_scheme(read_wavelet(wavelet).wavelet, frac_bits, scale, mode)
     signals = widths(scheme, bits=bits, signed=not unsigned, levels=levels, dimensions=1 + two_d)
     headings = ("signal", "min", "max", "bits", "reached min", "reached max")
-    report(as_json, {"signals": [*map(dataclasses.asdict, signals)]}, table(headings, map(dataclasses.astuple, signals)))
+    report(
+        as_json,
+        {"signals": [*map(dataclasses.asdict, signals)]},
+        table(headings, map(dataclasses.astuple, signals)),
+    )

@@ -23,7 +23,9 @@ _ZERO = 1e-90
 def branches(bank: FilterBank, only: Sequence[str] | None = None) -> Iterator[tuple[list[str], Scheme]]:
     """Each branch's eliminations and scheme, lazily. `only` picks the branch with those eliminations."""
     target = _precise_target(bank)
-    return _descend(target, Division(EVEN, target.matrix.rows[EVEN]), [], None if only is None else list(only))
+    return _descend(
+        target, Division(EVEN, target.matrix.rows[EVEN]), [], None if only is None else list(only)
+    )
 
 
 @high_precision
@@ -32,7 +34,9 @@ def _precise_target(bank: FilterBank) -> Target:
     target = targets_of(bank)[0]
     if target.exact or target.orthonormal:
         return target
-    return Target(Polyphase.of_filters(*nearest_biorthogonal(*target.matrix.filters())), target.gains, target.distance)
+    return Target(
+        Polyphase.of_filters(*nearest_biorthogonal(*target.matrix.filters())), target.gains, target.distance
+    )
 
 
 def _descend(

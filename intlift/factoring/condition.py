@@ -33,7 +33,9 @@ def best_conditioned(bank: FilterBank, *, wide: bool = False) -> Scheme:
         for first in (0, 1):
             known = [float_ladder(s) for s in sorted(found, key=Scheme.condition) if _fits_in(s, count)]
             starts = _starts(known[:6], first, count, rng)
-            found += _exact_schemes(_descend(starts, first, goal), first, goal, min(map(Scheme.condition, found)))
+            found += _exact_schemes(
+                _descend(starts, first, goal), first, goal, min(map(Scheme.condition, found))
+            )
     return min(found, key=lambda scheme: (float(f"{scheme.condition():.4g}"), len(scheme.steps)))
 
 
@@ -89,13 +91,18 @@ def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
     wanted = sample_matrix(unit, z)
     wanted[1] *= np.sign(unit.determinant()[0])
     # The scale's sign is free, so each start aims at whichever of the goal and its negative is nearer.
-    wanted = wanted * np.where(as_real(_product(steps, first, z)[0]) @ as_real(wanted) < 0, -1, 1)[:, None, None, None]
+    wanted = (
+        wanted
+        * np.where(as_real(_product(steps, first, z)[0]) @ as_real(wanted) < 0, -1, 1)[:, None, None, None]
+    )
     rows = np.array([1.0, -1.0])[:, None, None]
 
     def evaluate(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         matrix, derivatives = _product(point[:, :-1].reshape(starts, count, 2), first, z)
         scaled = wanted * np.exp(-point[:, -1, None, None, None] * rows)
-        return as_real(matrix - scaled), as_real(np.concatenate([derivatives, (scaled * rows)[:, None]], axis=1))
+        return as_real(matrix - scaled), as_real(
+            np.concatenate([derivatives, (scaled * rows)[:, None]], axis=1)
+        )
 
     def objective(point: np.ndarray, smoothing: float) -> tuple[np.ndarray, np.ndarray]:
         """The smoothed log condition, and the weights of the quadratic that touches it from above."""
@@ -119,7 +126,11 @@ def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
         trial_error, trial_jacobian = evaluate(trial)
         gain = value - objective(trial, smoothing)[0] + weight / 2 * (error**2 - trial_error**2).sum(axis=1)
         better = gain > 0
-        point[better], error[better], jacobian[better] = trial[better], trial_error[better], trial_jacobian[better]
+        point[better], error[better], jacobian[better] = (
+            trial[better],
+            trial_error[better],
+            trial_jacobian[better],
+        )
         damping = np.where(better, damping / 3, damping * 5).clip(1e-3, 1e12)
     value = objective(point, 1e-12)[0]
     return point[[index for index in np.argsort(value) if (error[index] ** 2).sum() < 1e-6]]
@@ -136,7 +147,9 @@ def _exact_schemes(points: np.ndarray, first: int, goal: Polyphase, record: floa
                 for i, (left, right) in enumerate(pairs)
             )
             scale = float(np.exp(point[-1])), float(np.sign(unit.determinant()[0]) * np.exp(-point[-1]))
-            ladders = [Ladder(lifts, Polyphase.diagonal(s * gain * scale[0], s * gain * scale[1])) for s in (1, -1)]
+            ladders = [
+                Ladder(lifts, Polyphase.diagonal(s * gain * scale[0], s * gain * scale[1])) for s in (1, -1)
+            ]
             ladder = min(ladders, key=lambda option: goal.distance(option.matrix()))
             if scheme_of(ladder).condition() < 1.01 * record:
                 with np.errstate(all="ignore"):

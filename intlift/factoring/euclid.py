@@ -33,7 +33,9 @@ class Division:
     def dividends(self) -> list[int]:
         """The longer phase. If they are equally long, both: the one that starts first, first."""
         longest = max(phase.span for phase in self.phases)
-        return sorted((p for p in (EVEN, ODD) if self.phases[p].span == longest), key=lambda p: self.phases[p].lowest)
+        return sorted(
+            (p for p in (EVEN, ODD) if self.phases[p].span == longest), key=lambda p: self.phases[p].lowest
+        )
 
     def eliminations(self, *, degree_one: bool) -> list[str]:
         gap = abs(self.phases[EVEN].span - self.phases[ODD].span) // 2
@@ -111,7 +113,9 @@ def _beam(start: Division, wide: bool, tolerance: float) -> list[Division]:
                 for elimination in state.eliminations(degree_one=False):
                     child = state.eliminate(dividend, elimination, tolerance)
                     # A common factor, or a blow-up, ends the branch.
-                    if (all(child.phases) or max(map(len, child.phases)) == 1) and child.lifts[-1].taps.size < 1e30:
+                    if (all(child.phases) or max(map(len, child.phases)) == 1) and child.lifts[
+                        -1
+                    ].taps.size < 1e30:
                         levels.setdefault(child.degree, []).append(child)
     return sorted(finished, key=lambda state: _cost(state, wide))[:width]
 

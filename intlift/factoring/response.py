@@ -55,7 +55,11 @@ class Response:
     def derivatives(self) -> np.ndarray:
         """The matrix's derivative by each coefficient in turn, and then by the log of each scale."""
         by_step = self.effects[:, :, None] * self.sources[:, None]
-        rows = [by_step[i] * self.z**offset for i, (_, taps) in enumerate(self.ladder.lifts) for offset in taps.terms]
+        rows = [
+            by_step[i] * self.z**offset
+            for i, (_, taps) in enumerate(self.ladder.lifts)
+            for offset in taps.terms
+        ]
         return np.array([*rows, *(self.matrix * np.eye(2)[:, band, None, None] for band in (0, 1))])
 
     def amplification(self) -> float:
@@ -77,7 +81,9 @@ def coefficients_of(ladder: Ladder) -> np.ndarray:
 
 def with_coefficients(ladder: Ladder, values: np.ndarray) -> Ladder:
     stream = iter(values.tolist())
-    return Ladder([Lift(target, taps.map(lambda _: next(stream))) for target, taps in ladder.lifts], ladder.tail)
+    return Ladder(
+        [Lift(target, taps.map(lambda _: next(stream))) for target, taps in ladder.lifts], ladder.tail
+    )
 
 
 def polish(ladder: Ladder, matrix: Polyphase) -> Ladder:

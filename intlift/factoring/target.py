@@ -49,7 +49,11 @@ def tap_error(bank: FilterBank, result: FilterBank) -> float:
     errors = []
     for given, got in zip(filters_of(bank), filters_of(result), strict=True):
         given, got = given.map(float), got.map(float)
-        shifts = {0, *(given.lowest - got.lowest + move for move in range(-2, 3)), given.highest - got.highest}
+        shifts = {
+            0,
+            *(given.lowest - got.lowest + move for move in range(-2, 3)),
+            given.highest - got.highest,
+        }
         errors.append(min((given - got.shifted(shift)).size for shift in shifts))
     return max(errors)
 
@@ -92,7 +96,9 @@ def _orthonormal(low: Laurent, high: Laurent) -> Target | None:
     mate = min((orthogonal_mate(moved), -orthogonal_mate(moved)), key=lambda taps: (high - taps).size)
     matrix = Polyphase.of_filters(moved, mate)
     gains = [_whole(float(norm * gain)) for norm in (low_gain, high_gain)]
-    return Target(matrix, (gains[0], gains[1]), matrix.distance(Polyphase.of_filters(low, high)), orthonormal=True)
+    return Target(
+        matrix, (gains[0], gains[1]), matrix.distance(Polyphase.of_filters(low, high)), orthonormal=True
+    )
 
 
 def _whole(gain: float) -> float:

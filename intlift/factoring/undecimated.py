@@ -27,11 +27,15 @@ def undecimated_ladder(bank: FilterBank) -> Ladder:
         longer = int(bands[1].span > bands[0].span)
         undo(longer, *divide_fully(bands[longer], bands[1 - longer], stride=1, tolerance=_CANCELLED))
     if not all(bands):
-        raise InputError("the two filters have a common zero, so that frequency is lost and no inverse exists")
+        raise InputError(
+            "the two filters have a common zero, so that frequency is lost and no inverse exists"
+        )
     survivor = int(len(bands[0]) > 1)
     gain = bands[survivor].total()
     for target in (1 - survivor, survivor):
-        undo(target, (bands[target] - Laurent({0: gain})) * bands[1 - target].reciprocal(), Laurent({0: gain}))
+        undo(
+            target, (bands[target] - Laurent({0: gain})) * bands[1 - target].reciprocal(), Laurent({0: gain})
+        )
     ladder = Ladder(merged(lifts), Polyphase.diagonal(gain, gain)).map(float)
     if Polyphase.of_filters(*filters).distance(ladder.matrix()) > _ACCURACY:
         raise InputError("the two filters nearly have a common zero: floating point cannot hold their steps")

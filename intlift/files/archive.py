@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from intlift import limits
-from intlift.errors import InputError
 from intlift.files.arrays import read_npy
 from intlift.files.reading import decoding, opened
 from intlift.files.signals import Recording
@@ -33,7 +32,11 @@ def write_archive(file: BinaryIO, coefficients: Coefficients, source: Recording)
 
 def read_archive(path: Path) -> tuple[Coefficients, dict[str, Any]]:
     """The coefficients, and the fields of the `Recording` that they came from."""
-    with opened(path) as file, decoding(path, "a .npz from `intlift transform`"), zipfile.ZipFile(file) as archive:
+    with (
+        opened(path) as file,
+        decoding(path, "a .npz from `intlift transform`"),
+        zipfile.ZipFile(file) as archive,
+    ):
 
         def member(name: str, most: int = 1, kinds: str = "U") -> np.ndarray:
             with archive.open(f"{name}.npy") as entry:
@@ -43,7 +46,9 @@ def read_archive(path: Path) -> tuple[Coefficients, dict[str, Any]]:
         document.check_format({"format": version}, str(path), ARCHIVE_FORMAT)
         scheme = IntegerScheme.from_json(member("scheme").item())
         layout, source = (json.loads(member(name).item()) for name in ("layout", "source"))
-        coefficients = Coefficients.from_array(member("coefficients", limits.SAMPLES, "iuf"), scheme, **layout)
+        coefficients = Coefficients.from_array(
+            member("coefficients", limits.SAMPLES, "iuf"), scheme, **layout
+        )
         if source["sample_rate"] is not None:
             limits.whole_number("the sample rate", source["sample_rate"], 1, (1 << 31) - 1)
             limits.one_of("the bits of a sample", source["sample_bits"], (8, 16, 24, 32))

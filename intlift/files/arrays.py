@@ -21,9 +21,13 @@ def check_size(path: Path, count: int, most: int = limits.SAMPLES) -> None:
 def read_npy(file: IO[bytes], path: Path, most: int = limits.SAMPLES, kinds: str = "biuf") -> np.ndarray:
     with decoding(path, "a NumPy file"):
         old = np.lib.format.read_magic(file) == (1, 0)
-        shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(file)
+        shape, _, dtype = (
+            np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        )(file)
         if dtype.hasobject:
-            raise InputError(f"{path} holds pickled objects, which are never loaded; save a plain numeric array")
+            raise InputError(
+                f"{path} holds pickled objects, which are never loaded; save a plain numeric array"
+            )
         if dtype.kind not in kinds or dtype.itemsize > 4 * limits.TEXT_BYTES:
             raise InputError(f"{path} holds {dtype} where real numbers are needed")
         check_size(path, math.prod(shape), most)

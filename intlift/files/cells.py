@@ -30,7 +30,9 @@ class Row(NamedTuple):
 
 def normalised(text: str) -> str:
     """The text with typographic signs and spaces made plain, and comments and rules blanked."""
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(lambda match: "^" + match[0], text)).translate(_LOOKALIKES)
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(lambda match: "^" + match[0], text)).translate(
+        _LOOKALIKES
+    )
     lines = (_COMMENT.sub("", line).rstrip(" ") for line in text.split("\n"))
     return "\n".join("" if _RULE.fullmatch(line) else line for line in lines)
 
@@ -38,7 +40,9 @@ def normalised(text: str) -> str:
 def looks_like_number(cell: str) -> bool:
     """Whether the cell is meant as a number, though it may be a mistyped one."""
     words = re.findall(r"[^\W\d_]{3,}", re.sub(r"(?i)(\w+\.)?sqrt", "", cell))
-    return (bool(_NUMBER_START.match(cell)) and (not words or " " not in cell)) or bool(re.fullmatch(r"\S?\.\d{2,}", cell))
+    return (bool(_NUMBER_START.match(cell)) and (not words or " " not in cell)) or bool(
+        re.fullmatch(r"\S?\.\d{2,}", cell)
+    )
 
 
 def split_at_spaces(text: str) -> Iterator[tuple[int, str]]:
@@ -71,12 +75,25 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 
 def rows_of(text: str) -> list[Row]:
     """The rows that are not empty, in normalised text. Decimal commas become points."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;\"|")]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"|')]
     # Titles may hold any punctuation, so only lines that end in a number have a say.
-    data = [re.sub(r'"[^"]*"', '0', line) for _, line in lines if re.search(r"[0-9)][\s,;|\"]*$", line)][-200:]
-    data = [line for line in data if not re.search(r"[^\W\d_]{2,}\W+[^\W\d_]{2,}", line.replace("sqrt", ""))] or data
-    ends_statements = all(line.count(";") <= line.endswith(";") for line in data) and any("." in line for line in data)
-    delimiter = next((mark for mark in "|;\t" if any(mark in line for line in data) and not (mark == ";" and ends_statements)), None)
+    data = [re.sub(r'"[^"]*"', "0", line) for _, line in lines if re.search(r"[0-9)][\s,;|\"]*$", line)][
+        -200:
+    ]
+    data = [
+        line for line in data if not re.search(r"[^\W\d_]{2,}\W+[^\W\d_]{2,}", line.replace("sqrt", ""))
+    ] or data
+    ends_statements = all(line.count(";") <= line.endswith(";") for line in data) and any(
+        "." in line for line in data
+    )
+    delimiter = next(
+        (
+            mark
+            for mark in "|;\t"
+            if any(mark in line for line in data) and not (mark == ";" and ends_statements)
+        ),
+        None,
+    )
     if delimiter == "\t" and any(re.search(r",(\s|$)", line) for line in data):
         delimiter = None
     if delimiter is None and any("," in line for line in data) and not _commas_are_decimal(data):
@@ -91,7 +108,13 @@ def rows_of(text: str) -> list[Row]:
             cells, places = [cell for _, cell in found], tuple(place for place, _ in found)
         else:
             cells, places = _fields(line.strip().strip("|") if delimiter == "|" else line, delimiter), ()
-        rows.append(Row(number, [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell.strip().strip("'")) for cell in cells], places))
+        rows.append(
+            Row(
+                number,
+                [re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell.strip().strip("'")) for cell in cells],
+                places,
+            )
+        )
     return rows
 
 

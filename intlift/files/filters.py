@@ -61,7 +61,11 @@ def parse_wavelet(source: Any) -> Source:
             errors.append(error)
     if not banks:
         raise errors[0]
-    plausible = [bank for bank in banks if abs(float(sum(bank.high.values()))) < 1e-2 * abs(float(sum(bank.low.values())))]
+    plausible = [
+        bank
+        for bank in banks
+        if abs(float(sum(bank.high.values()))) < 1e-2 * abs(float(sum(bank.low.values())))
+    ]
     if len(set(plausible or banks)) > 1:
         raise InputError(f"two rows of two taps can be read by row or by column; {HOW_TO_LABEL} to settle it")
     return (plausible or banks)[0]
@@ -93,11 +97,15 @@ def _readings_of_json(document: Any) -> list[list[Series]]:
         filters = {key: value for key, value in document.items() if isinstance(value, list | dict)}
         if all(isinstance(value, dict) for value in filters.values()):
             offsets = sorted({offset for value in filters.values() for offset in value})
-            filters = {"offset": offsets} | {key: [taps.get(o) for o in offsets] for key, taps in filters.items()}
+            filters = {"offset": offsets} | {
+                key: [taps.get(o) for o in offsets] for key, taps in filters.items()
+            }
         return [[Series(key, _cells(value)) for key, value in filters.items()]]
     nested = isinstance(document, list) and all(isinstance(row, list) for row in document)
     rows = [_cells(row) for row in (document if nested else [document])]
-    return readings_of_matrix([["" if cell == "nan" and len(row) == 2 else cell for cell in row] for row in rows])
+    return readings_of_matrix(
+        [["" if cell == "nan" and len(row) == 2 else cell for cell in row] for row in rows]
+    )
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -110,16 +118,31 @@ def _bank(series: list[Series]) -> FilterBank:
     roles = [role_of(one.label) for one in series]
     if len(series) > 1 and roles[0] is None and _counts_up(series[0].cells):
         roles[0] = "index"
-    offsets = next((one.cells for one, role in zip(series, roles, strict=True) if role == "offset" or (role == "index" and "±" in "".join(one.cells))), None)
-    filters = [(role, one.cells) for role, one in zip(roles, series, strict=True) if role in ("low", "high", None)]
+    offsets = next(
+        (
+            one.cells
+            for one, role in zip(series, roles, strict=True)
+            if role == "offset" or (role == "index" and "±" in "".join(one.cells))
+        ),
+        None,
+    )
+    filters = [
+        (role, one.cells) for role, one in zip(roles, series, strict=True) if role in ("low", "high", None)
+    ]
     named = [role for role, _ in filters if role]
     if sorted(named) == ["high", "low"]:
         filters = [pair for pair in filters if pair[0]]
     if not filters:
-        reason = "only synthesis filters; give the analysis ones (Lo_D, Hi_D)" if "synthesis" in roles else "no filter taps"
+        reason = (
+            "only synthesis filters; give the analysis ones (Lo_D, Hi_D)"
+            if "synthesis" in roles
+            else "no filter taps"
+        )
         raise InputError(f"it has {reason}")
     if len(filters) > 2 or len(set(named)) < len(named) or (len(filters), named) == (1, ["high"]):
-        raise InputError(f"it has {len(filters)} rows or columns of taps, and the low-pass one is not clear; {HOW_TO_LABEL}")
+        raise InputError(
+            f"it has {len(filters)} rows or columns of taps, and the low-pass one is not clear; {HOW_TO_LABEL}"
+        )
     filters.sort(key=lambda pair: {"low": 0, None: 1, "high": 2}[pair[0]])
     return FilterBank(*(_taps(cells, offsets) for _, cells in filters))
 
@@ -132,10 +155,16 @@ def _taps(cells: list[str], offsets: list[str] | None) -> Any:
         if used[-1] - used[0] >= len(used):
             raise InputError("a filter has an empty cell between its taps; write 0 there")
         return [_number(cells[index]) for index in used]
-    if used[-1] >= len(offsets) or not all(re.fullmatch(r"[-+±]?[0-9]{1,4}", offsets[index]) for index in used):
+    if used[-1] >= len(offsets) or not all(
+        re.fullmatch(r"[-+±]?[0-9]{1,4}", offsets[index]) for index in used
+    ):
         raise InputError("every tap needs an offset that is a whole number")
     sides = {index: (1, -1) if offsets[index][0] == "±" else (1,) for index in used}
-    taps = [(side * int(offsets[index].lstrip("±")), _number(cells[index])) for index in used for side in sides[index]]
+    taps = [
+        (side * int(offsets[index].lstrip("±")), _number(cells[index]))
+        for index in used
+        for side in sides[index]
+    ]
     if len(dict(taps)) < len(set(taps)):
         raise InputError("an offset appears twice")
     return dict(taps)

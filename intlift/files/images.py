@@ -13,7 +13,9 @@ import numpy as np
 from intlift.errors import InputError
 from intlift.files.arrays import check_size
 
-_NETPBM_HEADER = re.compile(rb"P([2356])" + rb"(?:\s|#[^\r\n]*[\r\n])+([0-9]{1,9})" * 3 + rb"(?:#[^\r\n]*)?\s")
+_NETPBM_HEADER = re.compile(
+    rb"P([2356])" + rb"(?:\s|#[^\r\n]*[\r\n])+([0-9]{1,9})" * 3 + rb"(?:#[^\r\n]*)?\s"
+)
 
 
 def read_with_pillow(file: BinaryIO, path: Path) -> np.ndarray:
@@ -27,7 +29,13 @@ def read_with_pillow(file: BinaryIO, path: Path) -> np.ndarray:
     if image.mode in ("P", "PA"):
         return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
     samples = np.asarray(image)
-    return samples.astype(np.uint8 if image.mode == "1" else np.uint16 if image.format == "PNG" and image.mode[0] == "I" else samples.dtype.newbyteorder("="))
+    return samples.astype(
+        np.uint8
+        if image.mode == "1"
+        else np.uint16
+        if image.format == "PNG" and image.mode[0] == "I"
+        else samples.dtype.newbyteorder("=")
+    )
 
 
 def read_png(file: BinaryIO, path: Path) -> np.ndarray:
@@ -73,10 +81,15 @@ def read_tiff(file: BinaryIO, path: Path) -> np.ndarray:
         if len(tiff.series[0].pages) > 1:
             raise InputError(f"{path} is a stack of {len(tiff.pages)} images; save one image, or use .npy")
         check_size(path, page.size)
-        if page.photometric != tifffile.PHOTOMETRIC.PALETTE and page.compression in tifffile.TIFF.DECOMPRESSORS:
+        if (
+            page.photometric != tifffile.PHOTOMETRIC.PALETTE
+            and page.compression in tifffile.TIFF.DECOMPRESSORS
+        ):
             return np.moveaxis(page.asarray(), 0, -1) if page.axes[0] == "S" else page.asarray()
         if page.samplesperpixel > 1 and page.bitspersample > 8:
-            raise InputError(f"{path} is 16-bit colour with {page.compression.name}; pip install imagecodecs to read it")
+            raise InputError(
+                f"{path} is 16-bit colour with {page.compression.name}; pip install imagecodecs to read it"
+            )
         return read_with_pillow(file, path)
 
 
@@ -92,7 +105,9 @@ def image_bytes(samples: np.ndarray, suffix: str) -> bytes:
     elif suffix == ".png":
         import png
 
-        writer = png.Writer(width, height, greyscale=channels < 3, alpha=channels % 2 == 0, bitdepth=8 * samples.itemsize)
+        writer = png.Writer(
+            width, height, greyscale=channels < 3, alpha=channels % 2 == 0, bitdepth=8 * samples.itemsize
+        )
         writer.write_packed(file, (row.astype(samples.dtype.newbyteorder(">")).tobytes() for row in samples))
     else:
         file.write(f"P{5 + (channels > 1)}\n{width} {height}\n{np.iinfo(samples.dtype).max}\n".encode())

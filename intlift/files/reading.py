@@ -40,7 +40,9 @@ def decoding(path: Path, kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"{path} is cut short, damaged, or not {kind}: {str(error)[:200] or type(error).__name__}") from None
+        raise InputError(
+            f"{path} is cut short, damaged, or not {kind}: {str(error)[:200] or type(error).__name__}"
+        ) from None
 
 
 def read_bytes(path: Path, most: int = limits.TEXT_BYTES) -> bytes:

@@ -85,7 +85,9 @@ def _read_column(text: str, path: Path, column: str | None) -> np.ndarray:
     rows = rows_of(normalised(text))
     first = next((i for i, row in enumerate(rows) if _is_samples(row.cells)), None)
     if first is None:
-        raise InputError(f"{path} has no samples; it should be a PNG, PGM, TIFF, WAV or .npy file, or a column of numbers")
+        raise InputError(
+            f"{path} has no samples; it should be a PNG, PGM, TIFF, WAV or .npy file, or a column of numbers"
+        )
     headings, rows = rows[first - 1].cells if first else [], rows[first:]
     numeric = [index for index, cell in enumerate(rows[0].cells) if looks_like_number(cell)]
     if len(rows) == 1 and column is None:
@@ -102,7 +104,9 @@ def _read_column(text: str, path: Path, column: str | None) -> np.ndarray:
 
 
 def _is_samples(cells: list[str]) -> bool:
-    return 2 * sum(map(looks_like_number, cells)) >= max(1, sum(map(bool, cells))) and not any(map(str.isalpha, cells[:1] if len(cells) == 2 and cells[0].istitle() else ()))
+    return 2 * sum(map(looks_like_number, cells)) >= max(1, sum(map(bool, cells))) and not any(
+        map(str.isalpha, cells[:1] if len(cells) == 2 and cells[0].istitle() else ())
+    )
 
 
 def _numbers(cells: list[tuple[int, str]], path: Path) -> np.ndarray:
@@ -110,7 +114,11 @@ def _numbers(cells: list[tuple[int, str]], path: Path) -> np.ndarray:
     for line, cell in cells:
         try:
             number = Decimal(cell.replace(" ", ""))
-            whole = number.adjusted() < 19 and number == number.to_integral_value() and -(1 << 63) <= number < 1 << 63
+            whole = (
+                number.adjusted() < 19
+                and number == number.to_integral_value()
+                and -(1 << 63) <= number < 1 << 63
+            )
         except InvalidOperation:
             whole = False
         if not whole:
@@ -135,7 +143,9 @@ def signal_bytes(recording: Recording, path: Path) -> bytes:
     if suffix == ".npy":
         np.save(file, samples)
     elif suffix in _TEXT_SUFFIXES and samples.ndim <= 2:
-        np.savetxt(file, samples, "%s" if samples.dtype.kind == "f" else "%d", "\t" if suffix == ".tsv" else ",")
+        np.savetxt(
+            file, samples, "%s" if samples.dtype.kind == "f" else "%d", "\t" if suffix == ".tsv" else ","
+        )
     elif suffix == ".wav":
         import soundfile
 
@@ -144,13 +154,20 @@ def signal_bytes(recording: Recording, path: Path) -> bytes:
         if recording.sample_rate is None or samples.ndim > 2 or (centred + (1 << bits - 1) >> bits).any():
             raise refuse(f"sound with a sample rate, in {bits} bits")
         subtype = next(name for name, width in _WAV_BITS.items() if width == bits)
-        soundfile.write(file, (centred << 32 - bits).astype(np.int32), recording.sample_rate, subtype, format="WAV")
+        soundfile.write(
+            file, (centred << 32 - bits).astype(np.int32), recording.sample_rate, subtype, format="WAV"
+        )
     elif suffix in _IMAGE_CHANNELS:
         channels = _IMAGE_CHANNELS[suffix]
         if samples.ndim not in (2, 3) or (channels and samples[0, 0].size not in channels):
-            raise refuse("an image" + f" whose number of channels is {' or '.join(map(str, channels))}" * bool(channels))
+            raise refuse(
+                "an image"
+                + f" whose number of channels is {' or '.join(map(str, channels))}" * bool(channels)
+            )
         if channels:
-            narrow = samples.astype(np.uint16 if samples.dtype == np.uint16 or samples.max() > 255 else np.uint8)
+            narrow = samples.astype(
+                np.uint16 if samples.dtype == np.uint16 or samples.max() > 255 else np.uint8
+            )
             if not np.array_equal(narrow, samples):
                 raise refuse("whole numbers from 0 to 65535")
             samples = narrow

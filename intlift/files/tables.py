@@ -76,26 +76,44 @@ def _readings_of_code(text: str) -> list[list[Series]]:
 
 def _code_rows(body: str, before: str, after: str) -> list[list[str]]:
     """The rows of one list, each cell with the factors that stand around the list."""
-    before, wrapped = _WRAPPER.subn("", before.strip(" ,("if not before.strip(" ,(") else " ,"))
-    after = after.strip(" '}").removeprefix(")" if wrapped or not before else "").strip(" '").replace("./", "/").replace(".*", "*")
+    before, wrapped = _WRAPPER.subn("", before.strip(" ,(" if not before.strip(" ,(") else " ,"))
+    after = (
+        after.strip(" '}")
+        .removeprefix(")" if wrapped or not before else "")
+        .strip(" '")
+        .replace("./", "/")
+        .replace(".*", "*")
+    )
     before = before.replace(".*", "*").strip()
     if (before and before[-1] not in "*-") or after.strip(".")[:1] not in ("", "*", "/"):
-        raise InputError(f"only a factor may stand beside a list of taps, not {limits.shown(before + ' [...] ' + after)}")
+        raise InputError(
+            f"only a factor may stand beside a list of taps, not {limits.shown(before + ' [...] ' + after)}"
+        )
     inner = body[1:-1]
     # A line break ends a row in MATLAB, but not in a list that has commas.
-    texts = re.findall(r"\[([^\]]*)\]", inner) or re.split(r";" if "," in inner or ";" in inner else r"\n", inner)
+    texts = re.findall(r"\[([^\]]*)\]", inner) or re.split(
+        r";" if "," in inner or ";" in inner else r"\n", inner
+    )
     rows = [
         [cell.strip("'\"") for part in text.split(",") for _, cell in split_at_spaces(part)] for text in texts
     ]
     after = after.strip(".")
     rows = [[f"{before}({cell}){after}" if before or after else cell for cell in row] for row in rows if row]
     # Many lines of many taps are one filter that was wrapped.
-    return [[cell for row in rows for cell in row]] if len(rows) > 2 and len(rows[0]) > 2 and "[" not in inner else rows
+    return (
+        [[cell for row in rows for cell in row]]
+        if len(rows) > 2 and len(rows[0]) > 2 and "[" not in inner
+        else rows
+    )
 
 
 def _label_and_taps(row: Row) -> tuple[str, list[str]]:
     """The words at the start of a row, and the rest."""
-    head = re.split(r"\s*[:=]\s*", row.cells[0], maxsplit=1) if row.cells and not looks_like_number(row.cells[0]) else row.cells[:1]
+    head = (
+        re.split(r"\s*[:=]\s*", row.cells[0], maxsplit=1)
+        if row.cells and not looks_like_number(row.cells[0])
+        else row.cells[:1]
+    )
     cells = head + row.cells[1:]
     count = next((i for i, cell in enumerate(cells) if looks_like_number(cell)), len(cells))
     label = " ".join(cells[:count]).strip(" :=")
@@ -106,8 +124,14 @@ def _is_data(row: Row) -> bool:
     label, taps = _label_and_taps(row)
     numbers = sum(map(looks_like_number, taps))
     if label:
-        return numbers > 0 and (role_of(label) is not None or numbers >= 2) and 2 * numbers > sum(map(bool, taps))
-    return 2 * numbers > sum(map(bool, taps)) or (numbers > 0 and not any(re.search(r"[^\W\d_]{3}", t) for t in taps))
+        return (
+            numbers > 0
+            and (role_of(label) is not None or numbers >= 2)
+            and 2 * numbers > sum(map(bool, taps))
+        )
+    return 2 * numbers > sum(map(bool, taps)) or (
+        numbers > 0 and not any(re.search(r"[^\W\d_]{3}", t) for t in taps)
+    )
 
 
 def _blocks(rows: list[Row]) -> Iterator[tuple[Row | None, list[Row]]]:
@@ -119,7 +143,9 @@ def _blocks(rows: list[Row]) -> Iterator[tuple[Row | None, list[Row]]]:
             continue
         if data:
             if not role_of(" ".join(row.cells)):
-                raise InputError(f"line {row.line}, {limits.shown(' '.join(row.cells))}, is neither taps nor a label")
+                raise InputError(
+                    f"line {row.line}, {limits.shown(' '.join(row.cells))}, is neither taps nor a label"
+                )
             yield header, data
         header, data = row, []
     if data:
@@ -133,7 +159,9 @@ def _aligned(rows: list[Row]) -> list[list[str]]:
         return [row.cells for row in rows]
     table = []
     for row in rows:
-        columns = [min(range(len(full.places)), key=lambda i: abs(full.places[i] - place)) for place in row.places]
+        columns = [
+            min(range(len(full.places)), key=lambda i: abs(full.places[i] - place)) for place in row.places
+        ]
         by_column = dict(zip(columns, row.cells, strict=False))
         fits = len(by_column) == len(row.cells) < len(full.cells)
         table.append([by_column.get(i, "") for i in range(len(full.cells))] if fits else row.cells)
@@ -151,11 +179,21 @@ def _readings_of_rows(rows: list[Row]) -> list[list[Series]]:
         roles = [role_of(label) for label in labels]
         if labelled[0].label:
             for series in labelled:
-                found += [series] if series.label else [Series(found[-1].label, found.pop().cells + series.cells)]
-        elif len(labels) >= width > 1 and sum(map(bool, roles[:width])) >= 1 + (len(data) <= 2 and width > 2) and (len(labels) == width or not any(labels[width:])):
-            found += [Series(labels[i], [row[i] if i < len(row) else "" for row in table]) for i in range(width)]
+                found += (
+                    [series] if series.label else [Series(found[-1].label, found.pop().cells + series.cells)]
+                )
+        elif (
+            len(labels) >= width > 1
+            and sum(map(bool, roles[:width])) >= 1 + (len(data) <= 2 and width > 2)
+            and (len(labels) == width or not any(labels[width:]))
+        ):
+            found += [
+                Series(labels[i], [row[i] if i < len(row) else "" for row in table]) for i in range(width)
+            ]
         elif header and role_of(" ".join(labels)) and (len(blocks) > 1 or 1 in (width, len(data))):
             found.append(Series(" ".join(labels), [cell for row in table for cell in row if cell]))
         else:
-            return readings_of_matrix(table) if len(blocks) == 1 else [[*found, *readings_of_matrix(table)[0]]]
+            return (
+                readings_of_matrix(table) if len(blocks) == 1 else [[*found, *readings_of_matrix(table)[0]]]
+            )
     return [found]

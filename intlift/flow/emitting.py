@@ -20,12 +20,17 @@ def emit(scheme: Scheme, language: str) -> str:
     if limits.one_of("the language", language, LANGUAGES) == "latex":
         return _latex(scheme)
     steps = [
-        (PARITIES.index(step.target), [(f"{'+' if o > 0 else '-'} {abs(o)}", float(tap)) for o, tap in step.taps.items()])
+        (
+            PARITIES.index(step.target),
+            [(f"{'+' if o > 0 else '-'} {abs(o)}", float(tap)) for o, tap in step.taps.items()],
+        )
         for step in scheme.steps
         if step.taps
     ]
     template = "scheme.py" if language == "python" else "scheme.c"
-    return render(template, steps=steps, scale=[*map(float, scheme.scale)], **c_edge_rule(scheme.mode, "double"))
+    return render(
+        template, steps=steps, scale=[*map(float, scheme.scale)], **c_edge_rule(scheme.mode, "double")
+    )
 
 
 def _latex(scheme: Scheme) -> str:
@@ -34,7 +39,11 @@ def _latex(scheme: Scheme) -> str:
     roots = named_roots(coefficients_of(scheme))
 
     def number(value: Number) -> str:
-        exact = sympy.Float(format_number(value)) if isinstance(value, float) else sympy.sympify(value, strict=True)
+        exact = (
+            sympy.Float(format_number(value))
+            if isinstance(value, float)
+            else sympy.sympify(value, strict=True)
+        )
         return rf"\left({sympy.latex(exact.xreplace(roots))}\right)"
 
     def sample(index: int) -> str:
@@ -42,7 +51,9 @@ def _latex(scheme: Scheme) -> str:
 
     def update(step: Step, sign: str) -> str:
         parity = PARITIES.index(step.target)
-        terms = "".join(f" {sign} {number(tap)} {sample(parity + offset)}" for offset, tap in step.taps.items())
+        terms = "".join(
+            f" {sign} {number(tap)} {sample(parity + offset)}" for offset, tap in step.taps.items()
+        )
         return rf"{sample(parity)} &\gets {sample(parity)}{terms}"
 
     def scaling(operator: str) -> list[str]:

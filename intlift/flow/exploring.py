@@ -77,7 +77,11 @@ def explore(
         core = Forward1D(scheme, bits=bits)
         sources.append(to_verilog(core, "core"))
         rate = None if data is None else bit_rate(band_reports(lwt(data, scheme, levels, axes=axes)))
-        points.append(DesignPoint(scheme, adders, noise, cost_of(core).register_bits, core.latency, flat_leak(scheme), rate))
+        points.append(
+            DesignPoint(
+                scheme, adders, noise, cost_of(core).register_bits, core.latency, flat_leak(scheme), rate
+            )
+        )
     if synth is None:
         return points
     results = _synthesised(sources, synth, executor, Path(cache) if cache else default_cache(), progress)
@@ -101,15 +105,27 @@ def _cached(path: Path) -> dict[str, Any] | None:
 
 
 def _synthesised(
-    sources: Sequence[str], target: str, executor: Executor | None, cache: Path, progress: Callable[[str], None]
+    sources: Sequence[str],
+    target: str,
+    executor: Executor | None,
+    cache: Path,
+    progress: Callable[[str], None],
 ) -> list[dict[str, Any]]:
-    paths = [cache / f"{target}-{hashlib.sha256(source.encode()).hexdigest()[:24]}.json" for source in sources]
+    paths = [
+        cache / f"{target}-{hashlib.sha256(source.encode()).hexdigest()[:24]}.json" for source in sources
+    ]
     pool = executor or ThreadPoolExecutor(os.cpu_count())
-    jobs = {pool.submit(_place, s, target): path for s, path in zip(sources, paths, strict=True) if not _cached(path)}
+    jobs = {
+        pool.submit(_place, s, target): path
+        for s, path in zip(sources, paths, strict=True)
+        if not _cached(path)
+    }
     try:
         progress(f"placing and routing {len(jobs)} cores")
         for count, job in enumerate(as_completed(jobs), len(paths) - len(jobs) + 1):
-            write_files({jobs[job]: json.dumps({"format": _CACHE_FORMAT, **dataclasses.asdict(job.result())})})
+            write_files(
+                {jobs[job]: json.dumps({"format": _CACHE_FORMAT, **dataclasses.asdict(job.result())})}
+            )
             progress(f"placed and routed {count} of {len(paths)} cores")
     finally:
         for job in jobs:

@@ -45,7 +45,9 @@ def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
     for row in range(rows):
         steps = scheme.steps[row * columns : (row + 1) * columns]
         rails, end = {"even": -1.5 * row, "odd": -1.5 * row - 1}, len(steps) + 1
-        for (parity, y), colour, scale, band in zip(rails.items(), (_LOW, _HIGH), scheme.scale, ("low", "high"), strict=True):
+        for (parity, y), colour, scale, band in zip(
+            rails.items(), (_LOW, _HIGH), scheme.scale, ("low", "high"), strict=True
+        ):
             axes.plot([0.3, end], [y, y], color=colour, linewidth=2, zorder=0)
             axes.text(0.25, y, parity, ha="right", va="center", color=colour)
             if row == rows - 1:
@@ -54,13 +56,28 @@ def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
         for x, step in enumerate(steps, 1):
             target = rails[step.target]
             source = sum(rails.values()) - target
-            axes.annotate("", (x, target), (x, source), arrowprops={"arrowstyle": "-|>", "color": "0.2", "shrinkA": 0, "shrinkB": 7})
+            axes.annotate(
+                "",
+                (x, target),
+                (x, source),
+                arrowprops={"arrowstyle": "-|>", "color": "0.2", "shrinkA": 0, "shrinkB": 7},
+            )
             axes.plot(x, source, "o", color="0.2", markersize=4)
-            axes.text(x, target, "+", ha="center", va="center", bbox={"boxstyle": "circle,pad=0.1", "fc": "white"})
+            axes.text(
+                x, target, "+", ha="center", va="center", bbox={"boxstyle": "circle,pad=0.1", "fc": "white"}
+            )
             lines = [f"{offset:+d}: {_number(tap)}" for offset, tap in step.taps.items()]
             label = "\n".join(lines if len(lines) <= 8 else [*lines[:7], "..."])
             box = {"boxstyle": "round", "fc": "0.96", "ec": "0.5"}
-            axes.text(x, (source + target) / 2, label, ha="center", va="center", fontsize=8 if len(lines) < 5 else 6, bbox=box)
+            axes.text(
+                x,
+                (source + target) / 2,
+                label,
+                ha="center",
+                va="center",
+                fontsize=8 if len(lines) < 5 else 6,
+                bbox=box,
+            )
     axes.set(xlim=(-0.3, columns + 2.4), ylim=(0.3 - 1.5 * rows, 0.2))
     axes.axis("off")
 
@@ -110,7 +127,10 @@ def bands_figure(coefficients: Coefficients, title: str) -> Figure:
                 band[...] = (0.5 + band / max(1, 2 * np.percentile(np.abs(band), 99))).clip(0, 1)
             else:
                 band[...] = (band - band.min()) / max(1, np.ptp(band))
-        figure = Figure(figsize=(8, 0.7 + 7.5 * float(np.clip(np.divide(*array[shown].shape), 0.3, 1.3))), layout="constrained")
+        figure = Figure(
+            figsize=(8, 0.7 + 7.5 * float(np.clip(np.divide(*array[shown].shape), 0.3, 1.3))),
+            layout="constrained",
+        )
         figure.subplots().imshow(array[shown], cmap="gray", vmin=0, vmax=1)
     figure.suptitle(_plain(title))
     return figure
@@ -122,7 +142,9 @@ def front_figure(fronts: Mapping[str, Sequence[tuple[int, float]]], bits: int) -
     for name, points in fronts.items():
         axes.plot(*zip(*points, strict=True), "o-", drawstyle="steps-post", label=" " + _plain(name))
     exact = any(noise < 0.01 for points in fronts.values() for _, noise in points)
-    axes.set(xlabel="adders for a pair of samples", ylabel="noise (LSB, RMS)", yscale="linear" if exact else "log")
+    axes.set(
+        xlabel="adders for a pair of samples", ylabel="noise (LSB, RMS)", yscale="linear" if exact else "log"
+    )
     axes.set_title(f"Cost against accuracy on {bits}-bit samples")
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     axes.grid(alpha=0.3, which="both")

@@ -44,7 +44,9 @@ class Recipe:
         words += [flag for flag, given in (flags | {"--dsp": o.dsp, "--2d": o.max_width}).items() if given]
         values = {"max_width": None, "levels": 1, "samples_per_clock": 2, "adders_per_stage": 1}
         for key, default in values.items():
-            words += [] if getattr(o, key) == default else [f"--{key.replace('_', '-')}", str(getattr(o, key))]
+            words += (
+                [] if getattr(o, key) == default else [f"--{key.replace('_', '-')}", str(getattr(o, key))]
+            )
         words += ["--name", self.name] if self.name else []
         return shlex.join(word.encode("unicode_escape").decode() for word in [*words, "-o", "DIR"])
 
@@ -58,7 +60,9 @@ class Recipe:
         spec = spec_of(fields, what)
         with document.reading(what):
             first, *rest = map(str, fields["options"].get("source") or ["core.json"])
-            reference = Scheme.from_json(fields["reference"]) if "reference" in fields else real_scheme(spec.scheme)
+            reference = (
+                Scheme.from_json(fields["reference"]) if "reference" in fields else real_scheme(spec.scheme)
+            )
             return cls(spec, reference, (first, *rest), fields["options"].get("name"))
 
 

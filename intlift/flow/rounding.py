@@ -6,6 +6,8 @@ from intlift.catalog.schemes import Wavelet, integer_scheme
 from intlift.scheme import IntegerScheme
 
 
-def rounded_scheme(wavelet: Wavelet, frac_bits: int | None, scale: str | None, mode: str | None) -> IntegerScheme:
+def rounded_scheme(
+    wavelet: Wavelet, frac_bits: int | None, scale: str | None, mode: str | None
+) -> IntegerScheme:
     scheme = integer_scheme(wavelet, frac_bits=frac_bits, scale="lift" if scale is None else scale)
     return scheme if mode is None else dataclasses.replace(scheme, mode=mode)

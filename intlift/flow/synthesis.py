@@ -53,7 +53,9 @@ def synthesise(
         folder = Path(scratch)
         (folder / "core.v").write_text(verilog, encoding="utf-8")
         progress("synthesising the core")
-        run_tool([yosys, "-q", "-p", f"{family.synthesis} -top {module}; write_json core.json", "core.v"], folder)
+        run_tool(
+            [yosys, "-q", "-p", f"{family.synthesis} -top {module}; write_json core.json", "core.v"], folder
+        )
         netlist = json.loads((folder / "core.json").read_bytes())["modules"][module]
         area = _area(family, netlist)
         if not placer:
@@ -94,12 +96,29 @@ def _with_registered_ports(family: Target, module: str, ports: dict[str, Any]) -
             used[bus] += len(port["bits"])
     few_pins = family.pins is not None and sum(used.values()) > family.pins
     inputs, outputs = used.values()
-    return render("registered_ports.v", module=module, ports=connections, inputs=inputs, outputs=outputs, few_pins=few_pins)
+    return render(
+        "registered_ports.v",
+        module=module,
+        ports=connections,
+        inputs=inputs,
+        outputs=outputs,
+        few_pins=few_pins,
+    )
 
 
 def _placed(family: Target, placer: list[str], folder: Path, seed: int) -> tuple[float, dict[str, Any]]:
     report = f"report{seed}.json"
-    flags = ["--json", "timed.json", "--freq", "200", "--timing-allow-fail", "--seed", str(seed), "--report", report]
+    flags = [
+        "--json",
+        "timed.json",
+        "--freq",
+        "200",
+        "--timing-allow-fail",
+        "--seed",
+        str(seed),
+        "--report",
+        report,
+    ]
     overfull: list[str] = []
 
     def watch(line: str) -> None:
@@ -110,10 +129,14 @@ def _placed(family: Target, placer: list[str], folder: Path, seed: int) -> tuple
         run_tool([*placer, *flags], folder, watch)
     except ToolError:
         if overfull:
-            raise InputError(f"this core does not fit the {family.device}: it needs {', '.join(overfull)}") from None
+            raise InputError(
+                f"this core does not fit the {family.device}: it needs {', '.join(overfull)}"
+            ) from None
         raise
     result = json.loads((folder / report).read_bytes())
-    path = next(p["path"] for p in result["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"])
+    path = next(
+        p["path"] for p in result["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"]
+    )
     routing = sum(hop["delay"] for hop in path if hop["type"] == "routing")
     summary = {
         "nets": list(dict.fromkeys(_plain(hop["net"]) for hop in path if hop.get("net"))),

@@ -34,7 +34,12 @@ TARGETS = {
     "ice40": Target(
         "iCE40 HX8K",
         "synth_ice40",
-        {"SB_LUT4": ("luts", 1), "SB_DFF*": ("flip_flops", 1), "SB_RAM40*": ("rams", 1), "SB_MAC16": ("dsps", 1)},
+        {
+            "SB_LUT4": ("luts", 1),
+            "SB_DFF*": ("flip_flops", 1),
+            "SB_RAM40*": ("rams", 1),
+            "SB_MAC16": ("dsps", 1),
+        },
         ("nextpnr-ice40", "--hx8k", "--package", "ct256"),
         pins=200,
     ),

@@ -73,7 +73,9 @@ def _share(terms: list[Term], shared: list[tuple[Term, Term]], operands: int) ->
     """Hartley's method: make a node of the most common pair of terms, until no pair repeats."""
     while True:
         counts = Counter(itertools.starmap(_pattern, itertools.combinations(terms, 2)))
-        repeated = sorted((p for p, count in counts.items() if count > 1), key=lambda p: (-counts[p], p[1].shift))
+        repeated = sorted(
+            (p for p, count in counts.items() if count > 1), key=lambda p: (-counts[p], p[1].shift)
+        )
         best = min((_replace(terms, p, operands + len(shared)) for p in repeated[:8]), key=len, default=terms)
         if len(best) > len(terms) - 2:
             return Plan(tuple(shared), tuple(terms))
@@ -101,7 +103,9 @@ def plan_sum(weights: tuple[int, ...]) -> Plan:
     shared, nodes = equal_weights_first(weights)
     forms = itertools.islice(itertools.product(*map(_digit_forms, nodes.values())), 16)
     plans = (
-        _share([Term(n, *d) for n, digits in zip(nodes, form, strict=True) for d in digits], shared, len(weights))
+        _share(
+            [Term(n, *d) for n, digits in zip(nodes, form, strict=True) for d in digits], shared, len(weights)
+        )
         for form in forms
     )
     return min(plans, key=lambda plan: plan.adders)
@@ -109,4 +113,6 @@ def plan_sum(weights: tuple[int, ...]) -> Plan:
 
 def adder_count(scheme: IntegerScheme) -> int:
     """Adders for one pair of samples, away from the edges."""
-    return sum(plan_sum(tuple(step.weights.values())).adders for step in scheme.steps) + scheme.signs.count(-1)
+    return sum(plan_sum(tuple(step.weights.values())).adders for step in scheme.steps) + scheme.signs.count(
+        -1
+    )

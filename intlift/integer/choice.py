@@ -1,14 +1,15 @@
-"""Choosing among the integer forms of a bank. Built-in names are pinned to what this gives."""
+"""Choosing among the integer forms of a bank."""
 
-import dataclasses
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from intlift.algebra.polyphase import Polyphase
 from intlift.errors import InputError
 from intlift.factoring.edge_choice import default_mode, edge_gain
 from intlift.integer.noise import ladder_of, predicted_noise
 from intlift.integer.rounding import integer_scheme_of
-from intlift.integer.scaling import scale_lifted
+from intlift.integer.scaling import Unscaled, scale_dropped, scale_lifted
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import conventions_of
 from intlift.scheme.real import float_ladder
@@ -35,31 +36,52 @@ def _cost(scheme: IntegerScheme) -> int:
     )
 
 
-def _forms(scheme: Scheme, frac_bits: int | None, real: Polyphase) -> Iterator[tuple[float, IntegerScheme]]:
-    """The scheme's shortest integer forms that are not much noisier than the others, with their noise."""
+class Form(NamedTuple):
+    """Real steps with no scale left, ready to round."""
+
+    unscaled: Unscaled
+    conventions: dict[str, Any]
+
+    def rounded(self, frac_bits: int | None) -> IntegerScheme:
+        return integer_scheme_of(self.unscaled, frac_bits, **self.conventions)
+
+    def with_mode(self, mode: str) -> "Form":
+        return self._replace(conventions=self.conventions | {"mode": mode})
+
+
+def forms_of(scheme: Scheme, scale: str) -> Iterator[Form]:
+    ladder, places = float_ladder(scheme), max(1, _WORK // (1 + len(scheme.steps)) ** 2)
+    for unscaled in [scale_dropped(ladder)] if scale == "drop" else scale_lifted(ladder, places):
+        yield Form(unscaled, conventions_of(scheme))
+
+
+def _shortest_quiet(scheme: Scheme, real: Polyphase) -> Iterator[tuple[float, Form]]:
+    """The scheme's shortest forms that are not much noisier than the others, each with its score."""
     forms = []
-    for unscaled in scale_lifted(float_ladder(scheme), max(1, _WORK // (1 + len(scheme.steps)) ** 2)):
-        try:
-            form = integer_scheme_of(unscaled, frac_bits, **conventions_of(scheme))
-        except InputError:
-            continue
-        forms.append((float(f"{predicted_noise(form, _JUDGING_BITS, real):.6g}"), form))
-    quiet = [(noise, form) for noise, form in forms if noise <= _PRICE_OF_A_STEP * min(n for n, _ in forms)]
-    fewest = min((len(form.steps) for _, form in quiet), default=0)
-    return (pair for pair in quiet if len(pair[1].steps) == fewest)
+    for form in forms_of(scheme, "lift"):
+        with suppress(InputError):
+            rounded = form.rounded(None)
+            forms.append((float(f"{predicted_noise(rounded, _JUDGING_BITS, real):.6g}"), rounded, form))
+    bar = _PRICE_OF_A_STEP * min((noise for noise, _, _ in forms), default=0)
+    fewest = min((len(rounded.steps) for noise, rounded, _ in forms if noise <= bar), default=0)
+    return (
+        (noise**3 * _cost(r), form) for noise, r, form in forms if noise <= bar and len(r.steps) == fewest
+    )
 
 
-def best_lifted(schemes: list[Scheme], frac_bits: int | None, *, choose_mode: bool) -> IntegerScheme:
-    """The integer form, scale included, with the least noise for its adders and its gain at the edges."""
+def best_lifted(schemes: list[Scheme], *, choose_mode: bool) -> Form:
+    """The form, scale included, with the least noise for its adders and its gain at the edges."""
     real = float_ladder(schemes[0]).matrix()
-    scored = [(noise**3 * _cost(form), form) for s in schemes for noise, form in _forms(s, frac_bits, real)]
+    scored = sorted(
+        (pair for scheme in schemes for pair in _shortest_quiet(scheme, real)), key=lambda pair: pair[0]
+    )
     if not scored:
         raise InputError("this scheme's coefficients or scale are too large for integer steps")
-    scored.sort(key=lambda pair: pair[0])
     if not choose_mode:
         return scored[0][1]
     finalists = []
     for score, form in scored[:_FINALISTS]:
-        mode = default_mode(ladder_of(form))
-        finalists.append((score * edge_gain(ladder_of(form), mode), dataclasses.replace(form, mode=mode)))
+        ladder = ladder_of(form.rounded(None))
+        mode = default_mode(ladder)
+        finalists.append((score * edge_gain(ladder, mode), form.with_mode(mode)))
     return min(finalists, key=lambda pair: pair[0])[1]

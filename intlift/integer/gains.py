@@ -45,8 +45,14 @@ def joint_depth(scheme: IntegerScheme, levels: int) -> int:
     """How many levels in a row are analysed as one."""
     steps = len(scheme.steps) + 2
     if steps**2 * longest_line(scheme, 1) ** 3 / 12 > _WORK_REFUSED:
-        raise InputError(f"a scheme with {len(scheme.steps)} steps and this reach is too long for the range analysis")
-    return max(d for d in range(1, levels + 1) if d == 1 or steps * longest_line(scheme, d) ** 3 / 3 <= _WORK_TOGETHER)
+        raise InputError(
+            f"a scheme with {len(scheme.steps)} steps and this reach is too long for the range analysis"
+        )
+    return max(
+        d
+        for d in range(1, levels + 1)
+        if d == 1 or steps * longest_line(scheme, d) ** 3 / 3 <= _WORK_TOGETHER
+    )
 
 
 def signal_weights(scheme: IntegerScheme, length: int, depth: int) -> Iterator[tuple[int, int, np.ndarray]]:
@@ -70,7 +76,12 @@ def input_gains(scheme: IntegerScheme, depth: int) -> dict[tuple[int, int], Gain
     for length in range(1, longest_line(scheme, depth) + 1):
         for level, signal, weights in signal_weights(scheme, length, depth):
             size, total = np.abs(weights).sum(axis=1), weights.sum(axis=1)
-            columns = [(size + total) / 2, (size - total) / 2, np.full(len(size), length), np.arange(len(size))]
+            columns = [
+                (size + total) / 2,
+                (size - total) / 2,
+                np.full(len(size), length),
+                np.arange(len(size)),
+            ]
             found.setdefault((level, signal), []).append(np.array(columns))
     return {(0, LOW): IDENTITY} | {key: _undominated(np.hstack(parts)) for key, parts in found.items()}
 

@@ -29,7 +29,9 @@ def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = N
     z = circle(max(reach_of(ladder), *(taps.reach for taps in real.filters())) if real else reach_of(ladder))
     response = Response(ladder, z)
     power = 4.0**bits / 12
-    variances = [_variance(step, power, source, z) for step, source in zip(scheme.steps, response.sources, strict=True)]
+    variances = [
+        _variance(step, power, source, z) for step, source in zip(scheme.steps, response.sources, strict=True)
+    ]
     total = float(np.dot(variances, energy(response.effects).sum(axis=1)))
 
     means = [0.0, 0.0]

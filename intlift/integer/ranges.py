@@ -78,7 +78,9 @@ def _whole(bounds: np.ndarray) -> Range:
 
 
 @functools.lru_cache(maxsize=64)
-def proven_ranges(scheme: IntegerScheme, samples: Range, levels: int, dimensions: int) -> list[list[PassRanges]]:
+def proven_ranges(
+    scheme: IntegerScheme, samples: Range, levels: int, dimensions: int
+) -> list[list[PassRanges]]:
     """For each level, the ranges of each pass in the order that the forward transform runs them."""
     depth = joint_depth(scheme, levels)
     gains, errors = input_gains(scheme, depth), rounding_errors(scheme)
@@ -97,8 +99,16 @@ def proven_ranges(scheme: IntegerScheme, samples: Range, levels: int, dimensions
         for start in range(base, level):
             source = lows[base] if start == base else own_error(LOW, LOW if dimensions == 2 else None)
             span = level - start
-            other = IDENTITY if dimensions == 1 else gains[span - 1, LOW] if second is None else gains[span, second]
-            total = total + _through(gains[span, first], other, tuple(source)) * 2.0 ** (scheme.level_shift * span)
+            other = (
+                IDENTITY
+                if dimensions == 1
+                else gains[span - 1, LOW]
+                if second is None
+                else gains[span, second]
+            )
+            total = total + _through(gains[span, first], other, tuple(source)) * 2.0 ** (
+                scheme.level_shift * span
+            )
         return _whole(total)
 
     def pass_ranges(source: Range, ranges: list[Range]) -> PassRanges:

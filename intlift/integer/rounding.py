@@ -17,7 +17,9 @@ def fixed_point(value: float, frac_bits: int | None) -> float:
     """`value` to `frac_bits` binary places. None keeps a dyadic value whole, and gives others the default."""
     if frac_bits is None:
         finest = fixed_point(value, limits.FRACTION_BITS)
-        return finest if abs(finest - value) <= 1e-15 * abs(value) else fixed_point(value, DEFAULT_FRACTION_BITS)
+        return (
+            finest if abs(finest - value) <= 1e-15 * abs(value) else fixed_point(value, DEFAULT_FRACTION_BITS)
+        )
     return round(value * 2**frac_bits) / 2**frac_bits
 
 
@@ -32,7 +34,9 @@ def integer_terms(taps: Mapping[int, float]) -> tuple[dict[int, int], int, int, 
     taps are all negative subtracts, so the 5/3 comes out as in JPEG 2000.
     """
     if max(map(abs, taps.values())) >= 1 << 16:
-        raise InputError(f"a coefficient of {max(taps.values(), key=abs):.3g} is too large for an integer step")
+        raise InputError(
+            f"a coefficient of {max(taps.values(), key=abs):.3g} is too large for an integer step"
+        )
     shift = max(float(tap).as_integer_ratio()[1] for tap in taps.values()).bit_length() - 1
     sign = -1 if all(tap < 0 for tap in taps.values()) else 1
     weights = {offset: int(sign * tap * 2**shift) for offset, tap in taps.items()}
@@ -45,7 +49,9 @@ def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
 
 
 def integer_scheme_of(unscaled: Unscaled, frac_bits: int | None, **conventions: Any) -> IntegerScheme:
-    steps = [integer_step(PARITIES[target], taps.terms) for target, taps in rounded(unscaled.lifts, frac_bits)]
+    steps = [
+        integer_step(PARITIES[target], taps.terms) for target, taps in rounded(unscaled.lifts, frac_bits)
+    ]
     return IntegerScheme(steps, signs=unscaled.signs, gains=unscaled.gains, **conventions)
 
 
@@ -59,5 +65,7 @@ def with_fewer_bits(step: IntegerStep, frac_bits: int) -> list[IntegerStep]:
 
 def error_range(step: IntegerStep) -> tuple[float, float]:
     """The least and the most that rounding adds to the step's real result."""
-    ends = [step.sign * (step.bias - remainder) / (1 << step.shift) for remainder in (0, (1 << step.shift) - 1)]
+    ends = [
+        step.sign * (step.bias - remainder) / (1 << step.shift) for remainder in (0, (1 << step.shift) - 1)
+    ]
     return min(ends), max(ends)

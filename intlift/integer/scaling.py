@@ -61,7 +61,11 @@ def _choices(first: int, k: float, before: list[Lift], after: list[Lift]) -> Ite
     own_pair = 1 if first == EVEN else -1
     # The other pairing leaves the first sample without a partner, so it must save a step to be worth it.
     for target, taps in before:
-        yield from ((o, -c) for o, c in taps.items() if target == first and (o == own_pair or taps.span == 0) and abs(o) == 1)
+        yield from (
+            (o, -c)
+            for o, c in taps.items()
+            if target == first and (o == own_pair or taps.span == 0) and abs(o) == 1
+        )
     for target, taps in after:
         for offset, c in taps.items():
             if target != first and abs(offset) == 1 and (offset == -own_pair or taps.span == 0):

@@ -14,6 +14,7 @@ from intlift.algebra.laurent import Laurent
 from intlift.algebra.polyphase import Lift, merged
 from intlift.factoring.response import as_real, circle, reach_of, sample_matrix
 from intlift.integer.adders import plan_sum
+from intlift.integer.choice import signed_digits
 from intlift.integer.scaling import Unscaled
 
 _KEPT_FOR_EACH_COST = 3
@@ -24,13 +25,17 @@ _RIDGE = 1e-5
 
 @functools.lru_cache(maxsize=1 << 18)
 def _adders(value: float) -> int:
-    odd = abs(value).as_integer_ratio()[0]
-    return plan_sum((odd // (odd & -odd),)).adders if value else 0
+    """An estimate: shared terms are looked for only where that is quick."""
+    whole = abs(value).as_integer_ratio()[0]
+    digits = signed_digits(whole)
+    return plan_sum((whole // (whole & -whole),)).adders if digits == 4 else digits
 
 
 def _constants_near(centre: float, frac_bits: int) -> list[float]:
     """For each number of adders, the nearest constant on either side, if no cheaper one is nearer."""
-    found = {(round(centre * 2**bits) + move) / 2**bits for bits in range(frac_bits + 1) for move in (-1, 0, 1)}
+    found = {
+        (round(centre * 2**bits) + move) / 2**bits for bits in range(frac_bits + 1) for move in (-1, 0, 1)
+    }
     best = []
     for side in (1, -1):
         cheapest = math.inf
@@ -73,7 +78,9 @@ class _Model:
         for (target, _), taps in zip(lifts[::-1], steps[::-1], strict=True):
             effects.insert(0, after[:, :, target].copy())
             after[:, :, 1 - target] += taps[:, None] * after[:, :, target]
-        slopes = [effects[i][:, :, None] * sources[i][:, None] * s for i, s in zip(owners, self.shapes, strict=True)]
+        slopes = [
+            effects[i][:, :, None] * sources[i][:, None] * s for i, s in zip(owners, self.shapes, strict=True)
+        ]
         return self._real(before - self.goal), self._real(np.stack(slopes, axis=1))
 
     def settled(self, points: np.ndarray, free: list[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -91,12 +98,17 @@ class _Model:
         taps: list[dict[int, float]] = [{} for _ in self.unscaled.lifts]
         for (index, offsets), value in zip(self.constants, point.tolist(), strict=True):
             taps[index] |= dict.fromkeys(offsets, value)
-        lifts = (Lift(lift.target, Laurent(terms)) for lift, terms in zip(self.unscaled.lifts, taps, strict=True))
+        lifts = (
+            Lift(lift.target, Laurent(terms)) for lift, terms in zip(self.unscaled.lifts, taps, strict=True)
+        )
         return self.unscaled._replace(lifts=merged(lifts))
 
 
-def tuned(unscaled: Unscaled, frac_bits: int, flat_weight: float) -> Iterator[Unscaled]:
-    """Versions with cheap dyadic constants. `flat_weight` counts the high band of a flat signal as error."""
+def tuned(unscaled: Unscaled, frac_bits: int, flat_weight: float) -> Iterator[tuple[int, float, Unscaled]]:
+    """Versions with cheap dyadic constants, each after its estimated adders and its taps' squared error.
+
+    `flat_weight` makes the search count the high band of a flat signal as error too.
+    """
     if not unscaled.lifts:
         return
     model = _Model(unscaled, flat_weight)
@@ -110,10 +122,15 @@ def tuned(unscaled: Unscaled, frac_bits: int, flat_weight: float) -> Iterator[Un
         for state, centre in enumerate(points[:, index].tolist()):
             for value in _constants_near(centre, frac_bits):
                 estimate = errors[state] + (value - centre) ** 2 / looseness[state, place]
-                options.setdefault(costs[state] + _adders(value) + twins * bool(value), []).append((estimate, state, value))
+                options.setdefault(costs[state] + _adders(value) + twins * bool(value), []).append(
+                    (estimate, state, value)
+                )
         levels = sorted(options)[:: -(-len(options) // _MOST_COSTS)]
-        kept = [(cost, *option[1:]) for cost in levels for option in sorted(options[cost])[:_KEPT_FOR_EACH_COST]]
+        kept = [
+            (cost, *option[1:]) for cost in levels for option in sorted(options[cost])[:_KEPT_FOR_EACH_COST]
+        ]
         costs, points = [cost for cost, _, _ in kept], points[[state for _, state, _ in kept]]
         points[:, index] = [value for _, _, value in kept]
         points, errors, looseness = model.settled(points, free)
-    yield from map(model.ladder, points[errors < 0.25])
+    errors = (model.linearised(points)[0][:, :-1] ** 2).sum(axis=1).tolist()
+    yield from zip(costs, errors, map(model.ladder, points), strict=True)

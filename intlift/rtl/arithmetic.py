@@ -26,7 +26,9 @@ def _appended(high: Value, low: Value) -> Value:
     return both.as_signed() if high.shape().signed else both
 
 
-def add(pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0, carry: bool = False) -> Word:
+def add(
+    pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0, carry: bool = False
+) -> Word:
     """`a + sign * ((b + carry) << shift)`. The low bits of `a` pass the adder by."""
     pipe.cost.adders += 1
 
@@ -58,16 +60,16 @@ def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: t
     def new(factors: Sequence[int]) -> tuple[str, Range]:
         nonlocal count
         count += 1
-        return f"{name}_sum{count}", Range.sum(o.range.times(f) for o, f in zip(operands, factors, strict=True))
+        return f"{name}_sum{count}", Range.sum(
+            o.range.times(f) for o, f in zip(operands, factors, strict=True)
+        )
 
     def combine(first: Sum, second: Sum) -> Sum:
-        a, b = sorted((first, second), key=lambda term: (-term.sign, term.shift))
-        base, sign = min(a.shift, b.shift), a.sign * b.sign
-        factors = [
-            (x << a.shift - base) + sign * (y << b.shift - base) for x, y in zip(a.weights, b.weights, strict=True)
-        ]
-        left = pipe.at(a.word, pipe.stage_for([a.word, b.word], ADDER)).shifted(a.shift - base)
-        return Sum(add(pipe, *new(factors), left, b.word, sign, b.shift - base), tuple(factors), base, a.sign)
+        # The lower term sets the sign, so that its low bits need no adder.
+        a, b = sorted((first, second), key=lambda term: (term.shift, -term.sign))
+        shift, sign = b.shift - a.shift, a.sign * b.sign
+        factors = tuple(x + sign * (y << shift) for x, y in zip(a.weights, b.weights, strict=True))
+        return Sum(add(pipe, *new(factors), a.word, b.word, sign, shift), factors, a.shift, a.sign)
 
     def product(term: Sum, weight: int) -> Sum:
         shift = (weight & -weight).bit_length() - 1
@@ -93,7 +95,9 @@ def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: t
         terms = [*map(placed, plan_sum(weights).terms)]
     while len(terms) > 1:
         # The earliest terms go first, and of those the lowest, whose low bits can then be dropped.
-        terms.sort(key=lambda term: (pipe.stage_for([term.word], ADDER), term.word.depth % pipe.capacity, term.shift))
+        terms.sort(
+            key=lambda term: (pipe.stage_for([term.word], ADDER), term.word.depth % pipe.capacity, term.shift)
+        )
         terms = [*terms[2:], combine(*terms[:2])]
     return terms[0]
 
@@ -109,6 +113,13 @@ def with_fraction(word: Word, fraction: int, bits: int) -> Word:
     return replace(word, value=_appended(word.value, Const(fraction, bits)), range=values) if bits else word
 
 
+def _with_sticky_bit(word: Word, bits: int) -> Word:
+    """The word with its low `bits` bits replaced by their OR."""
+    high = word.shifted(-bits)
+    values = Range(2 * high.range.min, 2 * high.range.max + 1)
+    return replace(word, value=_appended(high.value, word.value[:bits].any()), range=values)
+
+
 def lifted(pipe: Pipeline, name: str, step: IntegerStep, target: Word, operands: Sequence[Word]) -> Word:
     """The step's result at its full width. `operands` are in the order of its weights."""
     total = weighted_sum(pipe, name, operands, tuple(step.weights.values()))
@@ -116,8 +127,13 @@ def lifted(pipe: Pipeline, name: str, step: IntegerStep, target: Word, operands:
     # Bits below the sum's lowest, or below the offset's, can cause no carry.
     dropped = min(step.shift, max(total.shift, (bias & -bias).bit_length() - 1 if bias else step.shift))
     addend, shift = total.word.shifted(min(0, total.shift - dropped)), step.shift - dropped
+    bias >>= dropped
+    ones = (~bias & bias + 1).bit_length() - 1
+    if ones > 2:
+        # Below the offset's lowest zero, all that counts is whether any bit is set.
+        addend, bias, shift = _with_sticky_bit(addend, ones), bias >> ones - 1, shift - ones + 1
     target = pipe.at(target, pipe.stage_for([target, addend], ADDER))
-    base = with_fraction(target, rounding_constant(sign, bias >> dropped, shift), shift)
+    base = with_fraction(target, rounding_constant(sign, bias, shift), shift)
     left = max(0, total.shift - dropped)
     values = Range.sum([base.range, addend.range.times(sign << left)])
     if sign < 0 and addend.depth and addend.stage < target.stage:

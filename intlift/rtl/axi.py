@@ -20,7 +20,9 @@ class Axi4Stream(wiring.Component):
 
     def __init__(self, core: wiring.Component) -> None:
         if not isinstance(core, wiring.Component):
-            raise InputError(f"a core is an Amaranth component, such as Forward1D(...), not {type(core).__name__}")
+            raise InputError(
+                f"a core is an Amaranth component, such as Forward1D(...), not {type(core).__name__}"
+            )
         self._core = core
         self.streams: dict[str, Stream] = {}
         self._ports, members = {}, {}
@@ -37,7 +39,9 @@ class Axi4Stream(wiring.Component):
             bits = stream.slots * stream.slot_bits
             signals = {"tdata": along(bits), "tkeep": along(bits // 8), "tlast": along(1)}
             signals |= {"tuser": along(1)} if "start" in port.payload.shape().members else {}
-            signals |= {"tvalid": along(1)} | ({} if isinstance(port.ready, Const) else {"tready": against(1)})
+            signals |= {"tvalid": along(1)} | (
+                {} if isinstance(port.ready, Const) else {"tready": against(1)}
+            )
             members |= {f"{name}_{signal}": kind for signal, kind in signals.items()}
         super().__init__(members)
 
@@ -55,12 +59,16 @@ class Axi4Stream(wiring.Component):
     def _connect(self, m: Module, name: str, stream: Stream) -> None:
         port, size, slots = self._ports[name], stream.slot_bits, range(stream.slots)
         data, keep, last, user, valid, ready = (
-            getattr(self, f"{name}_t{signal}", None) for signal in ("data", "keep", "last", "user", "valid", "ready")
+            getattr(self, f"{name}_t{signal}", None)
+            for signal in ("data", "keep", "last", "user", "valid", "ready")
         )
         if stream.direction == "in":
             values = [data[n * size : n * size + stream.value_bits] for n in slots]
             flags = [last] if user is None else [last, user]
-            m.d.comb += [port.payload.eq(Cat(*values, *(keep[n * size // 8] for n in slots), *flags)), port.valid.eq(valid)]
+            m.d.comb += [
+                port.payload.eq(Cat(*values, *(keep[n * size // 8] for n in slots), *flags)),
+                port.valid.eq(valid),
+            ]
             m.d.comb += [] if ready is None else ready.eq(port.ready)
             return
         values = [port.payload.data[n] for n in slots]

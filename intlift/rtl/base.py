@@ -66,7 +66,9 @@ class Core(wiring.Component, metaclass=abc.ABCMeta):
     def _leave_level(self, pipe: Pipeline, beat: Beat) -> Beat:
         shift = self.spec.scheme.level_shift if self.spec.options.inverse else 0
         lanes = [
-            unshifted(pipe, f"unshift_lane{n}", word, shift).narrowed(word.shifted(-shift).range) if shift else word
+            unshifted(pipe, f"unshift_lane{n}", word, shift).narrowed(word.shifted(-shift).range)
+            if shift
+            else word
             for n, word in enumerate(beat.lanes)
         ]
         return replace(beat, lanes=lanes)

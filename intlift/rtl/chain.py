@@ -54,6 +54,10 @@ def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str
             links.append(Link(f"{name}step{number}", step, ranges, after))
             ranges = after
     if not inverse:
-        return Chain(name, scheme.mode, (proven.input, proven.input), (1, 1), links, scheme.signs, proven.bands)
-    links = [Link(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in links[::-1]]
+        return Chain(
+            name, scheme.mode, (proven.input, proven.input), (1, 1), links, scheme.signs, proven.bands
+        )
+    links = [
+        Link(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in links[::-1]
+    ]
     return Chain(name, scheme.mode, proven.bands, scheme.signs, links, (1, 1), (proven.input, proven.input))

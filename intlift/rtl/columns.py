@@ -12,7 +12,9 @@ from intlift.rtl.memory import Rows
 from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
 
 
-def _signed(rows: Rows, name: str, lanes: Sequence[Word], age: int, signs: tuple[int, int], ranges: Ranges) -> list[Word]:
+def _signed(
+    rows: Rows, name: str, lanes: Sequence[Word], age: int, signs: tuple[int, int], ranges: Ranges
+) -> list[Word]:
     if signs != (1, 1):
         stage = rows.advance(rows.pipe.stage_for(lanes, MUX))
         # A frame of one row passes through.
@@ -37,7 +39,9 @@ def lift_columns(pipe: Pipeline, chain: Chain, beat: Beat, beats_in_row: int) ->
     return (
         replace(
             beat,
-            valid=replace(beat.valid, value=rows.now(beat.valid) & real, stage=rows.stage, depth=pipe.capacity),
+            valid=replace(
+                beat.valid, value=rows.now(beat.valid) & real, stage=rows.stage, depth=pipe.capacity
+            ),
             lanes=lanes,
             tags={key: Word(value, BIT, key, rows.stage, pipe.capacity) for key, value in tags.items()},
         ),

@@ -52,14 +52,19 @@ class DelayLines:
         self.delay = max(band.delay for band in self.outputs)
         for band in self.outputs:
             band.tap(self.delay)
-        self.words = [b.range for b in [*self.inputs, *(step[-1] for step in self.steps)] for _ in range(b.memories)]
+        self.words = [
+            b.range for b in [*self.inputs, *(step[-1] for step in self.steps)] for _ in range(b.memories)
+        ]
 
     def build(self, rows: Rows, lanes: Sequence[Word]) -> list[Word]:
         pipe = rows.pipe
         for band in self.inputs:
             self._store(rows, band, lanes)
         for link, trees, target, source, result in self.steps:
-            operands = [self._gathered(rows, f"{link.name}_x{p}", tree, source, result.delay) for p, tree in trees.items()]
+            operands = [
+                self._gathered(rows, f"{link.name}_x{p}", tree, source, result.delay)
+                for p, tree in trees.items()
+            ]
             targets = target.taps[target.tap(result.delay)]
             words = [
                 lifted(pipe, f"{link.name}_lane{n}", link.step, word, [operand[n] for operand in operands])
@@ -71,7 +76,8 @@ class DelayLines:
         odd = Word(rows.has_parity(self.delay, 1), BIT, "odd_result", stage)
         values = Range.union(band.range for band in self.outputs)
         return [
-            pipe.logic(f"{self.chain.name}lane{n}", values, MUX, Mux, odd, odds[n], evens[n]) for n in range(len(lanes))
+            pipe.logic(f"{self.chain.name}lane{n}", values, MUX, Mux, odd, odds[n], evens[n])
+            for n in range(len(lanes))
         ]
 
     def _store(self, rows: Rows, band: _Band, words: Sequence[Word]) -> None:
@@ -96,7 +102,11 @@ class DelayLines:
 
         return [
             rows.pipe.logic(
-                f"{name}_lane{n}".replace("-", "m"), values, MUX, choose, *(rows.pipe.at(w, stage) for w in words)
+                f"{name}_lane{n}".replace("-", "m"),
+                values,
+                MUX,
+                choose,
+                *(rows.pipe.at(w, stage) for w in words),
             )
             for n, words in enumerate(zip(*taps.values(), strict=True))
         ]

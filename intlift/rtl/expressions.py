@@ -15,7 +15,9 @@ def bare(text: str) -> str:
 
 
 def _part(name: str, width: int, low: int, high: int) -> str:
-    return name if high - low == width else f"{name}[{low}]" if high - low == 1 else f"{name}[{high - 1}:{low}]"
+    return (
+        name if high - low == width else f"{name}[{low}]" if high - low == 1 else f"{name}[{high - 1}:{low}]"
+    )
 
 
 def _joined(parts: list[str]) -> str:

@@ -67,7 +67,9 @@ class _FrameCore(Core):
 
     def _low_band(self, level: int) -> stream.Interface:
         """The stream inside the core that carries the input of `level`."""
-        values = Range(*(end >> self.spec.scheme.level_shift for end in ranges_of(self.spec)[level - 1][0].input))
+        values = Range(
+            *(end >> self.spec.scheme.level_shift for end in ranges_of(self.spec)[level - 1][0].input)
+        )
         signature = stream_signature(shape_of(values), self.spec.options.lanes(level), frames=True)
         return signature.create(path=(f"ll{level - 1}",))
 
@@ -82,7 +84,9 @@ class _FrameCore(Core):
             if axis == "row":
                 beat = lift_rows(pipe, chain, beat)
             else:
-                beat, cost.latency_rows, cost.memory_words = lift_columns(pipe, chain, beat, raster.beats_in_row)
+                beat, cost.latency_rows, cost.memory_words = lift_columns(
+                    pipe, chain, beat, raster.beats_in_row
+                )
         pipe.m.d.comb += raster.step.eq(window.all_of([intake.satisfied for intake in intakes]))
         cost.shortest_row = max(cost.shortest_row, SHORTEST_ROW)
         raster.drive(cost.latency_rows, cost.shortest_row)
@@ -143,7 +147,9 @@ class Inverse2D(_FrameCore):
                 low = ~raster.odd_row & ~raster.address[0] if raster.lanes == 1 else ~raster.odd_row
                 intakes.append(Intake(raster, "ll", deeper, only=low))
                 lanes[::2] = [
-                    raster.pipe.logic(own.name, Range.union([own.range, ll.range]), MUX, Mux, Word(low, BIT, "low"), ll, own)
+                    raster.pipe.logic(
+                        own.name, Range.union([own.range, ll.range]), MUX, Mux, Word(low, BIT, "low"), ll, own
+                    )
                     for ll, own in zip(intakes[1].lanes, lanes[::2], strict=True)
                 ]
             beat = self._level(raster, intakes, lanes, sink.ready)

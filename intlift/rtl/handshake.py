@@ -10,13 +10,17 @@ from intlift.integer.ranges import Range
 from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
 
 
-def stream_signature(shape: Shape, slots: int, *, frames: bool = False, backpressure: bool = True) -> stream.Signature:
+def stream_signature(
+    shape: Shape, slots: int, *, frames: bool = False, backpressure: bool = True
+) -> stream.Signature:
     """A stream of lines, or of frames.
 
     `data` holds the samples, earliest first. `last` ends a line. `keep` has a bit for each slot, and is
     all ones except on a line's last beat. With `frames`, `start` is high on a frame's first beat.
     """
-    fields = {"data": data.ArrayLayout(shape, slots), "keep": slots, "last": 1} | ({"start": 1} if frames else {})
+    fields = {"data": data.ArrayLayout(shape, slots), "keep": slots, "last": 1} | (
+        {"start": 1} if frames else {}
+    )
     return stream.Signature(data.StructLayout(fields), always_ready=not backpressure)
 
 
@@ -41,7 +45,9 @@ def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
 def payload_of(beat: Beat, port: stream.Interface) -> Value:
     width = port.payload.data.shape().elem_shape.width
     signs = [word.value[-1] if word.value.shape().signed else Const(0) for word in beat.lanes]
-    slots = [Cat(word.value, sign.replicate(width))[:width] for word, sign in zip(beat.lanes, signs, strict=True)]
+    slots = [
+        Cat(word.value, sign.replicate(width))[:width] for word, sign in zip(beat.lanes, signs, strict=True)
+    ]
     start = [beat.tags["start"].value] if "start" in port.payload.shape().members else []
     return Cat(*slots, *(word.value for word in beat.keep), beat.last.value, *start)
 
@@ -61,7 +67,9 @@ def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
         caught = pipe.register(replace(word, name=f"{word.name}_skid")).value
         if isinstance(caught, Const):
             return word
-        return replace(word, value=pipe.wire(f"{word.name}_out", Mux(stalled, caught, word.value), word.range))
+        return replace(
+            word, value=pipe.wire(f"{word.name}_out", Mux(stalled, caught, word.value), word.range)
+        )
 
     beat = beat.map(either, replace(beat.valid, value=pipe.wire("valid_out", stalled | valid)))
     pipe.m.d.sync += stalled.eq(~ready & (stalled | valid))
@@ -71,7 +79,9 @@ def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
     return beat
 
 
-def fork(pipe: Pipeline, valid: Value, branches: Sequence[tuple[stream.Interface, Value]], ready: Signal) -> None:
+def fork(
+    pipe: Pipeline, valid: Value, branches: Sequence[tuple[stream.Interface, Value]], ready: Signal
+) -> None:
     """Offer a beat to each port whose condition holds, and drive `ready` once they have all taken it."""
     done = []
     for index, (port, wanted) in enumerate(branches):

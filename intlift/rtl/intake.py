@@ -19,21 +19,37 @@ class Intake:
     """
 
     def __init__(
-        self, raster: Raster, name: str, port: stream.Interface, *, counted: bool = False, only: Value | None = None
+        self,
+        raster: Raster,
+        name: str,
+        port: stream.Interface,
+        *,
+        counted: bool = False,
+        only: Value | None = None,
     ) -> None:
         pipe = raster.pipe
         self._raster, self._name, self._port = raster, name, port
         # The beat in hand is a head if it can start a frame, and else plain. Two flags keep the logic shallow.
-        self._head, self._plain = pipe.flop(f"{name}_head", reset=True), pipe.flop(f"{name}_plain", reset=True)
-        self._last, self._keep = pipe.flop(f"{name}_last"), pipe.flop(f"{name}_keep", Range(0, 2**raster.lanes - 1))
+        self._head, self._plain = (
+            pipe.flop(f"{name}_head", reset=True),
+            pipe.flop(f"{name}_plain", reset=True),
+        )
+        self._last, self._keep = (
+            pipe.flop(f"{name}_last"),
+            pipe.flop(f"{name}_keep", Range(0, 2**raster.lanes - 1)),
+        )
         self._held = [replace(w, value=pipe.flop(f"{name}_{w.name}", w.range)) for w in lanes_of(port)]
         self.lanes = [zero_unless(pipe, lane, self._keep[n]) for n, lane in enumerate(self._held)]
         self._hungry, self._filling = pipe.flop(f"{name}_hungry", reset=True), pipe.flop(f"{name}_filling")
         self._needed = self._hungry if only is None else self._hungry & only
         self._hunting = pipe.flop(f"{name}_hunting", reset=True) if counted else None
-        self._opens = self._head if self._hunting is None else self._head | self._plain & ~self._hunting & raster.legal
+        self._opens = (
+            self._head if self._hunting is None else self._head | self._plain & ~self._hunting & raster.legal
+        )
         self.error = pipe.flop(f"{name}_error", reset=True)
-        self.satisfied = raster.started & (~self._needed | self._plain) | ~raster.started & self._needed & self._opens
+        self.satisfied = (
+            raster.started & (~self._needed | self._plain) | ~raster.started & self._needed & self._opens
+        )
 
     def drive(self, *, alone: bool, check_last: bool) -> None:
         raster, port, pipe, m = self._raster, self._port, self._raster.pipe, self._raster.pipe.m
@@ -49,10 +65,17 @@ class Intake:
         m.d.sync += self._head.eq(arrives & head | ~port.ready & self._head)
         m.d.sync += self._plain.eq(arrives & ~head | ~port.ready & self._plain)
         with m.If(port.ready):
-            m.d.sync += [self._last.eq(port.payload.last), self._keep.eq(Mux(port.valid, port.payload.keep | 1, 0))]
-            m.d.sync += [held.value.eq(value) for held, value in zip(self._held, port.payload.data, strict=True)]
+            m.d.sync += [
+                self._last.eq(port.payload.last),
+                self._keep.eq(Mux(port.valid, port.payload.keep | 1, 0)),
+            ]
+            m.d.sync += [
+                held.value.eq(value) for held, value in zip(self._held, port.payload.data, strict=True)
+            ]
 
-        fault = pipe.wire(f"{self._name}_fault", early | taken & (self._last != raster.last) if check_last else early)
+        fault = pipe.wire(
+            f"{self._name}_fault", early | taken & (self._last != raster.last) if check_last else early
+        )
         filling = fault | self._filling & raster.started
         pipe.load(self._filling, filling)
         pipe.load(self._hungry, raster.next_is_real & ~filling)

@@ -66,7 +66,9 @@ class LineMemory:
                 getattr(port, signal).name = f"{pipe.prefix}{name}_{role}_{signal}"
         slots = [read.data[n * bits : (n + 1) * bits] for n in range(lanes)]
         self.words = [
-            pipe.register(Word(slot.as_signed() if values.signed else slot, values, f"{name}_lane{n}", stage - 1))
+            pipe.register(
+                Word(slot.as_signed() if values.signed else slot, values, f"{name}_lane{n}", stage - 1)
+            )
             for n, slot in enumerate(slots)
         ]
 
@@ -75,7 +77,9 @@ class LineMemory:
 
     def write(self, words: Sequence[Word], stage: int, when: Value | int = 1) -> None:
         pipe = self.rows.pipe
-        slots = [pipe.wire(f"{self.name}_in{n}", pipe.at(w, stage).value, self.values) for n, w in enumerate(words)]
+        slots = [
+            pipe.wire(f"{self.name}_in{n}", pipe.at(w, stage).value, self.values) for n, w in enumerate(words)
+        ]
         # Writing again during a stall does no harm, so the port needs no enable from the pipeline.
         pipe.m.d.comb += [
             self._write.addr.eq(self._address(stage)),

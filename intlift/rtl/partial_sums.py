@@ -17,7 +17,9 @@ from intlift.rtl.pipeline import ADDER, BIT, MUX, Word
 
 
 def suits(chain: Chain) -> bool:
-    symmetric = all(dict(link.step.weights) == dict.fromkeys((-1, 1), link.step.weights.get(1)) for link in chain.links)
+    symmetric = all(
+        dict(link.step.weights) == dict.fromkeys((-1, 1), link.step.weights.get(1)) for link in chain.links
+    )
     return symmetric and chain.mode in ("reflect", "clamp", "zero")
 
 
@@ -52,7 +54,11 @@ class PartialSums:
         # At an edge, the one neighbour that exists stands in for the other too.
         present = Mux(opening.value, rows.flag("real_row", age + 1), rows.flag("real_row", age))
         twice = rows.flag("final_row", age)
-        twice = Mux(opening.value, twice, ~rows.flag("real_row", age + 2)) if link.target == 0 else opening.value & twice
+        twice = (
+            Mux(opening.value, twice, ~rows.flag("real_row", age + 2))
+            if link.target == 0
+            else opening.value & twice
+        )
         present, twice = pipe.wire(f"{link.name}_present", present), pipe.wire(f"{link.name}_twice", twice)
         doubles = self.chain.mode != "zero"
 
@@ -65,7 +71,9 @@ class PartialSums:
             target = arrived.narrowed(link.before[link.target])
             target = with_fraction(target, rounding_constant(step.sign, step.bias, step.shift), step.shift)
             base = pipe.logic(f"{name}_base", values, MUX, Mux, opening, target, held)
-            passing = pipe.logic(f"{name}_source", source, MUX, Mux, opening, held.narrowed(source), arrived.narrowed(source))
+            passing = pipe.logic(
+                f"{name}_source", source, MUX, Mux, opening, held.narrowed(source), arrived.narrowed(source)
+            )
             operand_range = Range.union([Range(0, 0), source, source.times(1 + doubles)])
             operand = Word(weighed(passing.value), operand_range, f"{name}_operand", stage, pipe.capacity)
             term = weighted_sum(pipe, name, [operand], (step.weights[1],))

@@ -13,8 +13,9 @@ BIT = Range(0, 1)
 POWERS_UP = "powers_up"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
-# One stall register drives about this many flip-flops. More would put its wire on the critical path.
-_LOADS_PER_ENABLE = 64
+# One stall register drives about this many flip-flops, directly and through a gate. More would put
+# its wire on the critical path.
+_LOADS_PER_ENABLE = (64, 48)
 
 
 def shape_of(values: Range) -> Shape:
@@ -45,7 +46,11 @@ class Word:
     def shifted(self, left: int) -> "Word":
         """Times `2**left`, rounded down. This is wiring."""
         if left >= 0:
-            return replace(self, value=self.value.shift_left(left), range=self.range.times(1 << left)) if left else self
+            return (
+                replace(self, value=self.value.shift_left(left), range=self.range.times(1 << left))
+                if left
+                else self
+            )
         values = Range(self.range.min >> -left, self.range.max >> -left)
         return replace(self, value=self.value.shift_right(-left), range=values)
 
@@ -86,22 +91,25 @@ class Cost:
 class Pipeline:
     """Registers that all advance together, or all stall. A word is delayed only as far as it is used."""
 
-    def __init__(self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", formal: bool = False) -> None:
+    def __init__(
+        self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", formal: bool = False
+    ) -> None:
         self.m, self.options, self.cost, self.prefix, self.formal = m, options, cost, prefix, formal
         self.capacity = ADDER * options.adders_per_stage
         self.enables: list[Signal] = []
-        self._loads = 0
+        self._loads = [0, 0]
         self._delayed: dict[Word, Word] = {}
 
-    def enable(self, loads: int = 1) -> Value:
+    def enable(self, loads: int = 1, *, gated: bool = False) -> Value:
         """High when the pipeline advances: one of several equal registers, which `leaving` drives."""
         if not self.options.backpressure:
             return Const(1)
-        if self._loads >= _LOADS_PER_ENABLE * len(self.enables):
+        if not self.enables or self._loads[gated] >= _LOADS_PER_ENABLE[gated]:
+            self._loads = [0, 0]
             name = f"{self.prefix}advance{len(self.enables)}"
             self.enables.append(Signal(name=name, reset_less=True, attrs={POWERS_UP: 1}))
             self.cost.register_bits += 1
-        self._loads += loads
+        self._loads[gated] += loads
         return self.enables[-1]
 
     def flop(self, name: str, values: Range = BIT, *, reset: bool = False) -> Signal:
@@ -110,7 +118,7 @@ class Pipeline:
 
     def load(self, flop: Signal, value: Value | int, when: Value | None = None) -> None:
         """Load `flop` whenever the pipeline advances and `when` holds."""
-        enable = self.enable(len(flop) if when is None else 1)
+        enable = self.enable(len(flop), gated=when is not None)
         with self.m.If(enable if when is None else when if isinstance(enable, Const) else enable & when):
             self.m.d.sync += flop.eq(value)
 
@@ -138,7 +146,9 @@ class Pipeline:
         """The first stage where all the words exist, with room for `delay` more of logic."""
         return max(word.stage + (word.depth > 0 and word.depth + delay > self.capacity) for word in words)
 
-    def logic(self, name: str, values: Range, delay: int, function: Callable[..., Value], *words: Word) -> Word:
+    def logic(
+        self, name: str, values: Range, delay: int, function: Callable[..., Value], *words: Word
+    ) -> Word:
         """`function` of the words' values, as early as it fits."""
         stage = self.stage_for(words, delay)
         inputs = [self.at(word, stage) for word in words]

@@ -34,16 +34,29 @@ class Raster:
         self.beats_in_row = ((pipe.options.max_width or 1) - 1 >> level - 1) // self.lanes + 1
         self._addresses = Range(0, self.beats_in_row - 1)
         self.started, self._in_row = pipe.flop("started", reset=True), pipe.flop("in_row", reset=True)
-        self.address, self._tail = pipe.flop("address", self._addresses), pipe.flop("last_lane", Range(0, self.lanes - 1))
+        self.address, self._tail = (
+            pipe.flop("address", self._addresses),
+            pipe.flop("last_lane", Range(0, self.lanes - 1)),
+        )
         self.last, self.odd_row, self.legal = map(pipe.flop, ("last_column", "odd_row", "legal_size"))
-        self._real_row, self._final_row, self._lone_row = map(pipe.flop, ("real_row", "final_row", "lone_row"))
+        self._real_row, self._final_row, self._lone_row = map(
+            pipe.flop, ("real_row", "final_row", "lone_row")
+        )
         self._past_first = pipe.flop("past_column0")
-        self.step, self.next_is_real = Signal(name=f"{pipe.prefix}step"), Signal(name=f"{pipe.prefix}next_is_real")
+        self.step, self.next_is_real = (
+            Signal(name=f"{pipe.prefix}step"),
+            Signal(name=f"{pipe.prefix}next_is_real"),
+        )
 
     def beat(self, lanes: list[Word]) -> Beat:
-        keep = [Word(~self.last | (self._tail >= n) if n else Const(1), BIT, f"keep{n}") for n in range(self.lanes)]
+        keep = [
+            Word(~self.last | (self._tail >= n) if n else Const(1), BIT, f"keep{n}")
+            for n in range(self.lanes)
+        ]
         flags = {"real_row": self._real_row, "odd_row": self.odd_row, "lone_row": self._lone_row}
-        tags = {name: Word(flag, BIT, name) for name, flag in (flags | {"past_column0": self._past_first}).items()}
+        tags = {
+            name: Word(flag, BIT, name) for name, flag in (flags | {"past_column0": self._past_first}).items()
+        }
         tags["address"] = Word(self.address, self._addresses, "address")
         tags["final_row"] = Word(self._final_row, BIT, "final_row", stage=2)
         valid = Word(self.step & self._in_row, BIT, "valid", reset=True)
@@ -77,9 +90,16 @@ class Raster:
         pipe, idle = self.pipe, ~self.started
         column, lane_bits = self.size.last_column[self.level - 1 :], self.lanes.bit_length() - 1
         wanted = column[lane_bits:][: self._addresses.bits]
-        last_address, following = pipe.flop("last_address", self._addresses), pipe.flop("next_address", self._addresses)
+        last_address, following = (
+            pipe.flop("last_address", self._addresses),
+            pipe.flop("next_address", self._addresses),
+        )
         one_beat = pipe.flop("one_beat_rows")
-        for flop, value in ((last_address, wanted), (one_beat, wanted == 0), (self._tail, column[:lane_bits])):
+        for flop, value in (
+            (last_address, wanted),
+            (one_beat, wanted == 0),
+            (self._tail, column[:lane_bits]),
+        ):
             pipe.load(flop, value, idle)
 
         past = [self._past_first, *(pipe.flop(f"past_column{n}") for n in range(1, shortest_row - 1))]

@@ -1,83 +1,20 @@
 """A pass along a line, or along the rows of a frame."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from amaranth import Value
+from amaranth import Mux, Value
 from amaranth.hdl import Assert
 
 from intlift.integer.ranges import Range
 from intlift.rtl import window
 from intlift.rtl.arithmetic import lifted, negated
 from intlift.rtl.chain import Chain, Link, Ranges
-from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.moves import Move, with_moves
+from intlift.rtl.neighbourhood import Neighbourhood
+from intlift.rtl.pipeline import BIT, Beat, Pipeline, Word
 from intlift.rtl.window import Tree
-
-
-class _Neighbourhood:
-    """A beat, with the samples around it and the knowledge of which of them exist.
-
-    To see ahead, a beat is held until the next one arrives. One that ends its line goes on at once,
-    so lines drain unaided.
-    """
-
-    def __init__(self, pipe: Pipeline, name: str, beat: Beat, trees: Iterable[Tree]) -> None:
-        self.pipe, self.name, self.lanes = pipe, name, len(beat.lanes)
-        # A beat's `last` already tells whether the next beat's first sample exists.
-        seen = [p for t in trees for p in [*window.positions_read(t), *(q - (q % self.lanes == 0) for q in window.positions_tested(t))]]
-        self.stage = pipe.stage_for(beat.words(), MUX)
-        self.beats = [beat]
-        for _ in range(max([0, *seen]) // self.lanes):
-            self.beats[0] = self.beats[0].map(lambda word: pipe.at(word, self.stage))
-            self.beats.insert(0, self._held(self.beats[0]))
-            self.stage += 1
-        self.beat = self.beats[0]
-        self._earlier: list[Value] = []
-        self.history: dict[int, Value] = {}
-        self.recalled: set[int] = set()
-
-    def _held(self, beat: Beat) -> Beat:
-        arrives = beat.valid.value
-        full = self.pipe.flop(f"{self.name}_holding", reset=True)
-        held = beat.map(lambda word: self.pipe.register(word, arrives), beat.valid)
-        self.pipe.load(full, arrives | full & ~held.last.value)
-        leaves = self.pipe.wire(f"{self.name}_release", full & (held.last.value | arrives))
-        return replace(held, valid=replace(beat.valid, value=leaves, stage=held.last.stage))
-
-    def now(self, word: Word, ahead: int = 0) -> Value:
-        return self.pipe.at(word, self.stage - ahead).value
-
-    def remember(self, flop: Value, value: Value) -> None:
-        self.pipe.load(flop, value, self.now(self.beat.valid))
-
-    def exists(self, position: int) -> Value:
-        ahead, lane = divmod(position, self.lanes)
-        while len(self._earlier) < -ahead:
-            flop = self.pipe.flop(f"{self.name}_past_beat{len(self._earlier)}", reset=True)
-            goes_on = ~self.now(self.beat.last)
-            self.remember(flop, goes_on & self._earlier[-1] if self._earlier else goes_on)
-            self._earlier.append(flop)
-        if ahead < 0:
-            return self._earlier[-ahead - 1]
-        tests = [~self.now(self.beats[i].last, i) for i in range(ahead)]
-        tests += [self.now(self.beats[ahead].keep[lane], ahead)] if lane else []
-        return window.all_of(tests)
-
-    def sample(self, position: int) -> Value:
-        ahead, lane = divmod(position, self.lanes)
-        if ahead >= 0:
-            return self.now(self.beats[ahead].lanes[lane], ahead)
-        later = position + self.lanes
-        self.recalled.add(later)
-        if later not in self.history:
-            self.history[later] = self.pipe.flop(f"{self.name}_history", self.beat.lanes[lane].range)
-            self.remember(self.history[later], self.sample(later))
-        return self.history[later]
-
-    def has_parity(self, parity: int) -> Value:
-        """For a beat of one lane."""
-        odd = self.now(self.beat.tags["odd_column"])
-        return odd if parity else ~odd
 
 
 def _of_lane(ranges: Ranges, lane: int, lanes: int) -> Range:
@@ -93,13 +30,15 @@ def _proven(pipe: Pipeline, beat: Beat, lane: int, word: Word, ranges: Ranges) -
     return word.narrowed(values)
 
 
-def _gathered(pipe: Pipeline, link: Link, beat: Beat, trees: Mapping[int, Tree]) -> tuple[Beat, dict[int, Word]]:
+def _gathered(
+    pipe: Pipeline, link: Link, beat: Beat, trees: Mapping[int, Tree]
+) -> tuple[Beat, dict[int, Word]]:
     """What stands at each position that the step reads, with every multiplexer before a register."""
     lanes = len(beat.lanes)
     plain = [p for p, tree in trees.items() if 0 <= p < lanes and window.is_plain(tree, p)]
     if len(plain) == len(trees):
         return beat, {p: beat.lanes[p] for p in plain}
-    near = _Neighbourhood(pipe, link.name, beat, trees.values())
+    near = Neighbourhood(pipe, link.name, beat, trees.values())
     beat, source = near.beat, link.before[1 - link.target]
     remembered = {p + lanes for tree in trees.values() for p in window.positions_read(tree) if p < 0}
     words = {p: beat.lanes[p] for p in plain if p not in remembered}
@@ -123,16 +62,44 @@ def _step(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> Beat:
     beat, words = _gathered(pipe, link, beat, window.window(mode, len(beat.lanes), link.target, offsets))
     lanes = list(beat.lanes)
     for n in window.targets(len(lanes), link.target):
-        word = lifted(pipe, f"{link.name}_lane{n}", link.step, lanes[n], [words[n + offset] for offset in offsets])
+        word = lifted(
+            pipe, f"{link.name}_lane{n}", link.step, lanes[n], [words[n + offset] for offset in offsets]
+        )
         lanes[n] = _proven(pipe, beat, n, word, link.after)
     return replace(beat, lanes=lanes)
+
+
+def _moved(pipe: Pipeline, move: Move, beat: Beat) -> Beat:
+    near, lanes = Neighbourhood(pipe, move.name, beat, [*move.sources.values(), *move.negations.values()]), []
+    values = Range.union(word.range for word in beat.lanes)
+
+    def by_parity(lane: int, options: Mapping[tuple[int, int], Any]) -> Any:
+        if len(beat.lanes) > 1:
+            return options[lane, lane % 2]
+        return (
+            False
+            if options[0, 0] is options[0, 1] is False
+            else Mux(near.has_parity(1), options[0, 1], options[0, 0])
+        )
+
+    sources = {place: window.selected(tree, near.exists, near.sample) for place, tree in move.sources.items()}
+    negations = {place: window.condition(tree, bool, near.exists) for place, tree in move.negations.items()}
+    for n in range(len(beat.lanes)):
+        name = f"{move.name}_lane{n}"
+        word = Word(by_parity(n, sources), values, name, near.stage, pipe.capacity)
+        if (when := by_parity(n, negations)) is not False:
+            word = negated(pipe, name, word, Word(Value.cast(when), BIT, f"{name}_when", near.stage))
+        lanes.append(_proven(pipe, near.beat, n, word, move.after))
+    return replace(near.beat, lanes=lanes)
 
 
 def _signed(pipe: Pipeline, name: str, beat: Beat, signs: tuple[int, int], ranges: Ranges) -> Beat:
     if signs == (1, 1):
         return beat
-    near, lanes = _Neighbourhood(pipe, name, beat, []), list(beat.lanes)
-    for n in sorted({n for parity in (0, 1) if signs[parity] < 0 for n in window.targets(len(lanes), parity)}):
+    near, lanes = Neighbourhood(pipe, name, beat, []), list(beat.lanes)
+    for n in sorted(
+        {n for parity in (0, 1) if signs[parity] < 0 for n in window.targets(len(lanes), parity)}
+    ):
         # A line of one sample passes through.
         tests = [near.exists(-1) | near.exists(1)] if n == 0 and signs[0] < 0 else []
         tests += [near.has_parity(signs.index(-1))] if len(lanes) == 1 and 1 in signs else []
@@ -155,7 +122,8 @@ def lift_rows(pipe: Pipeline, chain: Chain, beat: Beat) -> Beat:
     lanes = [word.narrowed(_of_lane(chain.input, n, len(beat.lanes))) for n, word in enumerate(beat.lanes)]
     beat = _with_column_parity(pipe, chain.name, replace(beat, lanes=lanes))
     beat = _signed(pipe, f"{chain.name}sign", beat, chain.first_signs, chain.before_links)
-    for link in chain.links:
-        beat = _step(pipe, link, chain.mode, beat)
-    beat = _signed(pipe, f"{chain.name}sign", beat, chain.last_signs, chain.output)
+    links, last_signs = with_moves(chain, len(lanes))
+    for link in links:
+        beat = _moved(pipe, link, beat) if isinstance(link, Move) else _step(pipe, link, chain.mode, beat)
+    beat = _signed(pipe, f"{chain.name}sign", beat, last_signs, chain.output)
     return replace(beat, tags={name: tag for name, tag in beat.tags.items() if name != "odd_column"})

@@ -63,7 +63,9 @@ class _Writer:
                 for patterns, body, _ in statement.cases:
                     tests = [self.expressions.test(statement.test, pattern) for pattern in patterns or ()]
                     tests = [f"({' || '.join(tests)})"] if len(tests) > 1 else tests
-                    yield from self._cases(body, [*path, *missed, *(test for test in tests if test != "1'd1")])
+                    yield from self._cases(
+                        body, [*path, *missed, *(test for test in tests if test != "1'd1")]
+                    )
                     missed += [f"!({bare(test)})" for test in tests]
             else:
                 raise NotImplementedError(f"{statement!r} has no Verilog form here")
@@ -75,7 +77,10 @@ class _Writer:
             cases[:] = [*cases, case] if case[0] else [case]
         for signal, cases in drivers.values():
             name = self._subject = self.name_of(signal)
-            texts = [(bare(path[0]) if len(path) == 1 else " && ".join(path), bare(self._text(value, len(signal)))) for path, value in reversed(cases)]
+            texts = [
+                (bare(path[0]) if len(path) == 1 else " && ".join(path), bare(self._text(value, len(signal))))
+                for path, value in reversed(cases)
+            ]
             init = f"{len(signal)}'d{signal.init % (1 << len(signal))}"
             if domain == "comb":
                 choices = "".join(f"{test} ? ({text}) : " for test, text in texts if test)
@@ -89,7 +94,9 @@ class _Writer:
         if len(cases) == 1:
             self.loads.setdefault(cases[0][0], []).append(f"{target} <= {cases[0][1]};")
             return
-        lines = [f"if ({test}) {target} <= {text};" if test else f"{target} <= {text};" for test, text in cases]
+        lines = [
+            f"if ({test}) {target} <= {text};" if test else f"{target} <= {text};" for test, text in cases
+        ]
         self.loads.setdefault("", []).extend([lines[0], *(f"else {line}" for line in lines[1:])])
 
     def clocked_blocks(self) -> Iterator[str]:
@@ -99,14 +106,22 @@ class _Writer:
 
     def memory(self, memory: MemoryInstance, wish: str) -> None:
         name = self._subject = self.namespace.claim(wish)
-        attributes = ", ".join(f'{key} = "{v}"' if isinstance(v, str) else key for key, v in memory._attrs.items())
+        attributes = ", ".join(
+            f'{key} = "{v}"' if isinstance(v, str) else key for key, v in memory._attrs.items()
+        )
         width = len(memory._write_ports[0]._data)
-        self.declarations.append(f"(* {attributes} *) reg {_range(width)}{name} [0:{memory._data.depth - 1}];")
+        self.declarations.append(
+            f"(* {attributes} *) reg {_range(width)}{name} [0:{memory._data.depth - 1}];"
+        )
         for port in memory._write_ports:
-            self._clocked(f"{name}[{self._text(port._addr)}]", [(bare(self._text(port._en)), self._text(port._data))])
+            self._clocked(
+                f"{name}[{self._text(port._addr)}]", [(bare(self._text(port._en)), self._text(port._data))]
+            )
         for port in memory._read_ports:
             self.registers.add(id(port._data))
-            self._clocked(self.name_of(port._data), [(self._text(port._en), f"{name}[{self._text(port._addr)}]")])
+            self._clocked(
+                self.name_of(port._data), [(self._text(port._en), f"{name}[{self._text(port._addr)}]")]
+            )
 
     def signal_declarations(self, memory_outputs: set[int]) -> Iterator[str]:
         for key, (signal, name) in self.signals.items():
@@ -134,6 +149,12 @@ def module_text(component: wiring.Component, name: str) -> str:
         f"{'input ' if member.flow == wiring.In else 'output'} wire {_range(len(getattr(component, port)))}{port}"
         for port, member in members.items()
     ]
-    lines = [*writer.signal_declarations(memory_outputs), *writer.declarations, "", *writer.body, *writer.clocked_blocks()]
+    lines = [
+        *writer.signal_declarations(memory_outputs),
+        *writer.declarations,
+        "",
+        *writer.body,
+        *writer.clocked_blocks(),
+    ]
     body = "\n".join(f"  {line}" if line else "" for line in lines)
     return f"module {name} (\n  " + ",\n  ".join(ports) + f"\n);\n{body}\nendmodule\n"

@@ -19,7 +19,9 @@ class FrozenTaps(Mapping[int, Number]):
 
     def __init__(self, taps: Any, convert: Callable[[Any], Number]) -> None:
         if not isinstance(taps, Mapping):
-            raise InputError(f"a step's taps must be a mapping from offset to coefficient, not {limits.shown(taps)}")
+            raise InputError(
+                f"a step's taps must be a mapping from offset to coefficient, not {limits.shown(taps)}"
+            )
         for offset in taps:
             if limits.whole_number("a step's offset", offset, -limits.OFFSET, limits.OFFSET) % 2 == 0:
                 raise InputError(f"a step reads the other parity, so its offsets are odd; {offset} is not")
@@ -89,7 +91,9 @@ def checked_steps(steps: Any, kind: type) -> tuple[Any, ...]:
 def checked_pair(name: str, pair: Any, convert: Callable[[Any], Number]) -> tuple[Number, Number]:
     values = [convert(value) for value in pair] if isinstance(pair, Iterable) else []
     if len(values) != 2 or not all(values):
-        raise InputError(f"{name} must be two factors, for even and odd, neither zero; not {limits.shown(pair)}")
+        raise InputError(
+            f"{name} must be two factors, for even and odd, neither zero; not {limits.shown(pair)}"
+        )
     return values[0], values[1]
 
 

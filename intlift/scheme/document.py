@@ -49,7 +49,9 @@ def scheme_fields(source: str | Mapping[str, Any], kind: str) -> dict[str, Any]:
     document = parse_json(source, "the scheme") if isinstance(source, str) else source
     check_format(document, "the scheme", SCHEME_FORMAT)
     if document.get("kind") != kind:
-        raise InputError(f"the scheme's kind is {limits.shown(document.get('kind'))}, and {kind!r} is needed here")
+        raise InputError(
+            f"the scheme's kind is {limits.shown(document.get('kind'))}, and {kind!r} is needed here"
+        )
     return {key: value for key, value in document.items() if key not in ("format", "kind", "report")}
 
 

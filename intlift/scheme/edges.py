@@ -35,7 +35,9 @@ def extension(mode: str, position: int, length: int) -> Mapping[int, int]:
     }
 
 
-def _reads(length: int, target: int, taps: Mapping[int, float], mode: str) -> Iterator[tuple[Any, Any, float]]:
+def _reads(
+    length: int, target: int, taps: Mapping[int, float], mode: str
+) -> Iterator[tuple[Any, Any, float]]:
     """A step as (targets, sources, weight), each an index or a slice."""
     rows = range(target, length, 2)
     for offset, tap in taps.items():

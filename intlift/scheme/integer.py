@@ -89,7 +89,9 @@ class IntegerScheme(Conventions):
 
     def real(self) -> Scheme:
         """The same steps and signs with no rounding, and without `gains` and `level_shift`."""
-        return Scheme([Step(step.target, step.taps) for step in self.steps], self.signs, **conventions_of(self))
+        return Scheme(
+            [Step(step.target, step.taps) for step in self.steps], self.signs, **conventions_of(self)
+        )
 
     def filter_bank(self) -> FilterBank:
         """The filters that the steps and signs multiply out to."""

@@ -45,7 +45,9 @@ class Step:
 
     def __post_init__(self) -> None:
         limits.one_of("a step's target", self.target, PARITIES)
-        object.__setattr__(self, "taps", FrozenTaps(self.taps, lambda c: coefficient(c, "a step's coefficient")))
+        object.__setattr__(
+            self, "taps", FrozenTaps(self.taps, lambda c: coefficient(c, "a step's coefficient"))
+        )
 
     def __str__(self) -> str:
         return f"{self.target:4} += {format_sum(self.taps)}"
@@ -61,7 +63,9 @@ class Scheme(Conventions):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "steps", checked_steps(self.steps, Step))
-        object.__setattr__(self, "scale", checked_pair("scale", self.scale, lambda c: coefficient(c, "a scale")))
+        object.__setattr__(
+            self, "scale", checked_pair("scale", self.scale, lambda c: coefficient(c, "a scale"))
+        )
 
     def condition(self) -> float:
         """The product of the condition numbers of the steps and the scale."""
@@ -76,7 +80,10 @@ class Scheme(Conventions):
         # Coefficients rounded to floats leave crumbs where taps should cancel.
         crumbs = 2e-15 if isinstance(to_public(ladder.one), float) else 0
         low, high = (
-            {offset: product(to_public(tap), factor) for offset, tap in taps.chopped(crumbs * taps.size).items()}
+            {
+                offset: product(to_public(tap), factor)
+                for offset, tap in taps.chopped(crumbs * taps.size).items()
+            }
             for taps, factor in zip(ladder.matrix().filters(), self.scale, strict=True)
         )
         return FilterBank(low, high)
@@ -99,7 +106,9 @@ class Scheme(Conventions):
         """The scheme that `to_json` or `to_dict` gave."""
         fields = document.scheme_fields(source, "real")
         with document.reading("the scheme"):
-            steps = [Step(**{**step, "taps": document.read_taps(step["taps"])}) for step in fields.pop("steps")]
+            steps = [
+                Step(**{**step, "taps": document.read_taps(step["taps"])}) for step in fields.pop("steps")
+            ]
             even, odd = map(document.read_number, fields.pop("scale", (1, 1)))
             return cls(steps, (even, odd), **fields)
 

@@ -47,7 +47,10 @@ class CoreSpec:
         options = self.options
         samples = {"": (options.samples_per_clock, options.samples)}
         coefficients = {
-            f"_l{number}" if options.dimensions == 2 else "": (options.lanes(number), Range.union(level[-1].bands))
+            f"_l{number}" if options.dimensions == 2 else "": (
+                options.lanes(number),
+                Range.union(level[-1].bands),
+            )
             for number, level in enumerate(ranges_of(self), 1)
         }
         sides = (coefficients, samples) if options.inverse else (samples, coefficients)
@@ -70,7 +73,9 @@ def ranges_of(spec: CoreSpec) -> list[list[PassRanges]]:
 def spec_fields(spec: CoreSpec) -> dict[str, Any]:
     """The part of `core.json` that the spec decides."""
     streams = {
-        name: {key: getattr(stream, key) for key in ("direction", "slots", "slot_bits", "value_bits", "signed")}
+        name: {
+            key: getattr(stream, key) for key in ("direction", "slots", "slot_bits", "value_bits", "signed")
+        }
         for name, stream in spec.streams.items()
     }
     return {"streams": streams, "options": dataclasses.asdict(spec.options), "scheme": spec.scheme.to_dict()}

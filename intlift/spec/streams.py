@@ -94,7 +94,9 @@ def checked_samples(stream: Stream, samples: Any) -> np.ndarray:
     except ValueError:
         raise InputError("the rows of a frame must be equally long") from None
     if not array.size or array.ndim not in (1, 2):
-        raise InputError(f"a line or a frame needs at least one sample, in 1 or 2 axes; its shape is {array.shape}")
+        raise InputError(
+            f"a line or a frame needs at least one sample, in 1 or 2 axes; its shape is {array.shape}"
+        )
     if array.dtype.kind not in "biuf" or (array.dtype.kind == "f" and not (array == np.rint(array)).all()):
         raise InputError("a core takes whole numbers of at most 64 bits")
     least, most = Range.of_samples(stream.value_bits, stream.signed)

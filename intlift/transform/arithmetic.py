@@ -31,7 +31,9 @@ def operation_of(step: Step | IntegerStep) -> Operation:
     return grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
 
 
-def grouped(target: int, weights: Mapping[int, Any], bias: int = 0, shift: int = 0, sign: int = 1) -> Operation:
+def grouped(
+    target: int, weights: Mapping[int, Any], bias: int = 0, shift: int = 0, sign: int = 1
+) -> Operation:
     groups: dict[Any, list[int]] = {}
     for offset, weight in weights.items():
         groups.setdefault(weight, []).append(offset)

@@ -46,7 +46,9 @@ class Coefficients:
         """The bands in the order of PyWavelets' `wavedec`, `wavedec2` or `wavedecn`."""
         levels = [bands_of(self, self._array, spans) for spans in spans_by_level(self)][::-1]
         low = levels[0][(0,) * len(self.axes)] if levels else self._array
-        details = [{_key(phase): band.copy() for phase, band in bands.items() if any(phase)} for bands in levels]
+        details = [
+            {_key(phase): band.copy() for phase, band in bands.items() if any(phase)} for bands in levels
+        ]
         if len(self.axes) == 1:
             return [low.copy(), *(bands["d"] for bands in details)]
         if len(self.axes) == 2:
@@ -96,14 +98,24 @@ class Coefficients:
                 keys, parts = (["d"], [details]) if len(axes) == 1 else (["da", "ad", "dd"], details)
                 details = dict(zip(keys, parts, strict=False))
             try:
-                blocks = {phase: np.asarray(details[_key(phase)]) if any(phase) else array for phase in phases}
+                blocks = {
+                    phase: np.asarray(details[_key(phase)]) if any(phase) else array for phase in phases
+                }
                 shapes.append({phase: block.shape for phase, block in blocks.items()})
                 for axis in axes[::-1]:
-                    blocks = {p[:-1]: np.concatenate([b, blocks[(*p[:-1], 1)]], axis) for p, b in blocks.items() if not p[-1]}
+                    blocks = {
+                        p[:-1]: np.concatenate([b, blocks[(*p[:-1], 1)]], axis)
+                        for p, b in blocks.items()
+                        if not p[-1]
+                    }
             except (KeyError, ValueError):
-                raise InputError(f"the bands of item {len(shapes)} or the next are missing, or do not fit together") from None
+                raise InputError(
+                    f"the bands of item {len(shapes)} or the next are missing, or do not fit together"
+                ) from None
             array = blocks[()]
-        result = cls.from_array(array, wavelet, len(shapes), axes=axes, mode=mode, origin=origin, dtype=dtype, weighted=weighted)
+        result = cls.from_array(
+            array, wavelet, len(shapes), axes=axes, mode=mode, origin=origin, dtype=dtype, weighted=weighted
+        )
         for spans, given in zip(spans_by_level(result), shapes[::-1], strict=True):
             if given != {phase: band.shape for phase, band in bands_of(result, array, spans).items()}:
                 raise InputError(f"these bands' shapes are not those of a transform of shape {array.shape}")
@@ -115,7 +127,14 @@ def _key(phase: Phase) -> str:
 
 
 def described(
-    array: np.ndarray, wavelet: Wavelet, level: Any, axes: Any, mode: str | None, origin: Any, dtype: np.dtype, weighted: bool
+    array: np.ndarray,
+    wavelet: Wavelet,
+    level: Any,
+    axes: Any,
+    mode: str | None,
+    origin: Any,
+    dtype: np.dtype,
+    weighted: bool,
 ) -> Coefficients:
     """`array` as coefficients, with the arguments of `lwt` checked and their defaults filled in."""
     level = limits.whole_number("level", level, 0, limits.LEVELS)
@@ -144,7 +163,9 @@ def spans_by_level(coefficients: Coefficients) -> Iterator[dict[int, Span]]:
         spans = {axis: span.band(0) if axis in starts else span for axis, span in spans.items()}
 
 
-def bands_of(coefficients: Coefficients, array: np.ndarray, spans: dict[int, Span]) -> dict[Phase, np.ndarray]:
+def bands_of(
+    coefficients: Coefficients, array: np.ndarray, spans: dict[int, Span]
+) -> dict[Phase, np.ndarray]:
     """Views of one level's bands in a Mallat array. A phase has one parity for each of `axes`."""
     bands = {}
     for phase in itertools.product((0, 1), repeat=len(coefficients.axes)):

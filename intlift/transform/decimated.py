@@ -26,7 +26,14 @@ Trace = Callable[[int, int, int, np.ndarray], None]
 
 
 def lwt(
-    x: Any, wavelet: Wavelet, level: int = 1, *, axes: Any = None, mode: str | None = None, origin: Any = None, weighted: bool = False
+    x: Any,
+    wavelet: Wavelet,
+    level: int = 1,
+    *,
+    axes: Any = None,
+    mode: str | None = None,
+    origin: Any = None,
+    weighted: bool = False,
 ) -> Coefficients:
     """The wavelet transform of `x`, with as many coefficients as samples.
 
@@ -40,12 +47,21 @@ def lwt(
 
 
 def traced_lwt(
-    x: Any, wavelet: Wavelet, level: int, axes: Any, mode: str | None, origin: Any, weighted: bool, trace: Trace | None
+    x: Any,
+    wavelet: Wavelet,
+    level: int,
+    axes: Any,
+    mode: str | None,
+    origin: Any,
+    weighted: bool,
+    trace: Trace | None,
 ) -> Coefficients:
     x = as_array(x)
     real = isinstance(wavelet, Scheme)
     samples = as_floats(x) if real else as_integers(x)
-    layout = described(samples, wavelet, level, axes, mode, origin, samples.dtype if real else x.dtype, weighted)
+    layout = described(
+        samples, wavelet, level, axes, mode, origin, samples.dtype if real else x.dtype, weighted
+    )
     # The result is twice as wide as the samples, or wider still if the values call for it.
     stores = [samples.dtype] if real else [d for d in _INTEGERS if d.itemsize >= min(8, 2 * samples.itemsize)]
     for store in stores:
@@ -126,5 +142,7 @@ def _run(layout: Coefficients, spans: dict[int, Span], store: np.dtype, job: Cal
     integer = isinstance(layout.scheme, IntegerScheme)
     for work in [d for d in _INTEGERS if d.itemsize >= min(store.itemsize, 4)] if integer else [store]:
         with suppress(TooNarrow):
-            return job(Level(layout.scheme, layout.mode, spans, list(layout.axes[:: _direction(layout)]), work))
+            return job(
+                Level(layout.scheme, layout.mode, spans, list(layout.axes[:: _direction(layout)]), work)
+            )
     raise TooNarrow

@@ -35,11 +35,15 @@ def as_integers(array: np.ndarray) -> np.ndarray:
         return array
     if array.dtype.kind == "b":
         return array.view(np.uint8)
-    advice = "scale and round to integers first, or pass intlift.factor(wavelet) for the floating-point transform"
+    advice = (
+        "scale and round to integers first, or pass intlift.factor(wavelet) for the floating-point transform"
+    )
     if array.dtype.kind == "c":
         raise InputError(f"an integer transform cannot take complex samples; {advice}")
     if not np.isfinite(array).all():
-        raise InputError("an integer transform needs whole numbers, and these have NaN or infinity; replace them")
+        raise InputError(
+            "an integer transform needs whole numbers, and these have NaN or infinity; replace them"
+        )
     if (fractions := array[array != np.rint(array)]).size:
         raise InputError(f"an integer transform needs whole numbers, not {fractions[0]}; {advice}")
     # Past 2**53, NumPy may already have rounded a list of integers on its way to floats.
@@ -57,7 +61,9 @@ def checked_axes(axes: Any, ndim: int) -> tuple[int, ...]:
     if axes is None:
         return tuple(range(ndim))
     given = list(axes) if isinstance(axes, Iterable) else [axes]
-    result = tuple(limits.whole_number(f"an axis of this {ndim}-D array", a, -ndim, ndim - 1) % ndim for a in given)
+    result = tuple(
+        limits.whole_number(f"an axis of this {ndim}-D array", a, -ndim, ndim - 1) % ndim for a in given
+    )
     if not result:
         raise InputError("axes is empty; name at least one axis, or pass None for all")
     if len(set(result)) < len(result):

@@ -48,7 +48,13 @@ class UndecimatedCoefficients:
 
 
 def swt(
-    x: Any, wavelet: Wavelet, level: int = 1, *, axis: int = -1, mode: str = "periodization", integer: bool | None = None
+    x: Any,
+    wavelet: Wavelet,
+    level: int = 1,
+    *,
+    axis: int = -1,
+    mode: str = "periodization",
+    integer: bool | None = None,
 ) -> UndecimatedCoefficients:
     """The undecimated transform along one axis, of any length.
 
@@ -58,7 +64,9 @@ def swt(
     x, mode = as_array(x), limits.one_of("mode", mode, MODES)
     (axis,), level = checked_axes([axis], x.ndim), limits.whole_number("level", level, 0, _MOST_LEVELS)
     if integer is None:
-        integer = isinstance(wavelet, IntegerScheme) or (x.dtype.kind in "biu" and not isinstance(wavelet, Scheme))
+        integer = isinstance(wavelet, IntegerScheme) or (
+            x.dtype.kind in "biu" and not isinstance(wavelet, Scheme)
+        )
     if integer and magnitude(x := as_integers(x)) >> 63:
         raise InputError(TOO_LARGE)
     recipe = _recipe(wavelet, bool(integer))
@@ -81,7 +89,12 @@ def iswt(coefficients: UndecimatedCoefficients, *, branch: str = "mean") -> np.n
     for number, high in reversed(list(enumerate(coefficients.highs))):
         pairs = zip((low, np.moveaxis(high, axis, -1)), recipe.scale, strict=True)
         a, b = bands = [band * scale if recipe.integer else band / scale for band, scale in pairs]
-        _lift(bands, [operation.undone() for operation in recipe.operations[::-1]], 1 << number, coefficients.mode)
+        _lift(
+            bands,
+            [operation.undone() for operation in recipe.operations[::-1]],
+            1 << number,
+            coefficients.mode,
+        )
         mean = (a & b) + ((a ^ b) >> 1) if recipe.integer else (a + b) / 2
         low = {"mean": mean, "low": a, "high": b}[branch]
     return np.moveaxis(low, -1, axis)
@@ -91,15 +104,20 @@ def _recipe(wavelet: Wavelet, integer: bool) -> _Recipe:
     source = resolve(wavelet)
     # A bank's decimated steps serve here too, and stay accurate on long filters where Euclid's do not.
     if not isinstance(source, FilterBank) or (
-        source.defect() <= ROUNDING and Polyphase.of_filters(*filters_of(source)).distance(real_matrix(wavelet)) < 0.01
+        source.defect() <= ROUNDING
+        and Polyphase.of_filters(*filters_of(source)).distance(real_matrix(wavelet)) < 0.01
     ):
         if integer:
-            return _Recipe([*map(operation_of, integer_scheme(wavelet).steps)], integer_scheme(wavelet).signs, True)
+            return _Recipe(
+                [*map(operation_of, integer_scheme(wavelet).steps)], integer_scheme(wavelet).signs, True
+            )
         scheme = real_scheme(wavelet)
         return _Recipe([*map(operation_of, scheme.steps)], [*map(float, scheme.scale)], False)
     ladder = undecimated_ladder(source)
     if integer:
-        return _Recipe([grouped(t, *integer_terms(taps.terms)) for t, taps in rounded(ladder.lifts, None)], (1, 1), True)
+        return _Recipe(
+            [grouped(t, *integer_terms(taps.terms)) for t, taps in rounded(ladder.lifts, None)], (1, 1), True
+        )
     return _Recipe([grouped(target, taps.terms) for target, taps in ladder.lifts], ladder.scale, False)
 
 

@@ -67,7 +67,9 @@ class _Port:
         trace.clocks[self.name] = np.array(self.clocks, int)
         if not self.inward:
             raw = b"".join(word.to_bytes(self.bits // 8, "little") for word in self.words)
-            trace.beats[self.name] = decode(self.name, self.stream, np.frombuffer(raw, np.uint8).reshape(-1, self.bits // 8))
+            trace.beats[self.name] = decode(
+                self.name, self.stream, np.frombuffer(raw, np.uint8).reshape(-1, self.bits // 8)
+            )
 
 
 def _harness(top: Axi4Stream) -> tuple[Module, list[_Port], Signal, Signal]:
@@ -85,8 +87,13 @@ def _harness(top: Axi4Stream) -> tuple[Module, list[_Port], Signal, Signal]:
     for port in ports:
         handshake = [("tvalid", -2, 1), *([("tready", -1, 1)] if port.can_stall else [])]
         for name, low, width in [*handshake, *fields(port.stream, frames)]:
-            signal, bits = getattr(top, f"{port.name}_{name}"), slice(port.offset + 2 + low, port.offset + 2 + low + width)
-            m.d.comb += signal.eq(driven[bits]) if port.inward != (name == "tready") else observed[bits].eq(signal)
+            signal, bits = (
+                getattr(top, f"{port.name}_{name}"),
+                slice(port.offset + 2 + low, port.offset + 2 + low + width),
+            )
+            m.d.comb += (
+                signal.eq(driven[bits]) if port.inward != (name == "tready") else observed[bits].eq(signal)
+            )
     return m, ports, driven, observed
 
 
@@ -100,7 +107,9 @@ def _play(batch: Batch, ports: list[_Port], rng: random.Random, trace: Trace) ->
         busy = any(len(port.clocks) < port.due for port in ports)
         if any(len(port.clocks) > port.due + batch.patience for port in ports):
             raise CheckError("the core's output does not end")
-        if clock + 1 == batch.reset_after or (not batch.reset_after and quiet > (batch.patience if busy else batch.linger)):
+        if clock + 1 == batch.reset_after or (
+            not batch.reset_after and quiet > (batch.patience if busy else batch.linger)
+        ):
             break
     if batch.reset_after:
         yield size | _RESET

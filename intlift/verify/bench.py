@@ -51,7 +51,9 @@ class Bench:
         """Items that follow each other with no pause. Frames must be of one size."""
         for name, share in (("gaps", gaps), ("stalls", stalls)):
             if not isinstance(share, int | float) or not 0 <= share < 1:
-                raise InputError(f"{name} is a share of the clocks, from 0 to below 1, not {limits.shown(share)}")
+                raise InputError(
+                    f"{name} is a share of the clocks, from 0 to below 1, not {limits.shown(share)}"
+                )
         beats = {n: Beats.joined(beats_of(s, item[n]) for item in items) for n, s in self.top.streams.items()}
         batch = Batch(beats=beats, gaps=gaps, stalls=stalls)
         rows, columns = items[0][self.names("in")[0]].shape if self.frames else (0, 0)
@@ -64,7 +66,9 @@ class Bench:
                 )
             row = -(-columns // options.samples_per_clock) + cost.shortest_row
             flush = options.levels * (cost.latency + (cost.latency_rows + 1) * row)
-            return replace(batch, columns=columns, rows=rows, linger=cost.latency + 4, patience=4 * flush + 64)
+            return replace(
+                batch, columns=columns, rows=rows, linger=cost.latency + 4, patience=4 * flush + 64
+            )
         return replace(batch, columns=columns, rows=rows, patience=batch.patience + 64 * columns)
 
     def simulate(self, batches: Sequence[Batch]) -> list[Trace]:
@@ -73,7 +77,9 @@ class Bench:
             try:
                 if self.simulator == "amaranth":
                     vcd = waves if self.vcd else None
-                    return simulate_amaranth(self.top, batches, seed=self.seed, vcd=vcd, progress=self.progress)
+                    return simulate_amaranth(
+                        self.top, batches, seed=self.seed, vcd=vcd, progress=self.progress
+                    )
                 return simulate_verilog(
                     self.top,
                     *(self.verilog or ("core", to_verilog(self.core, "core"))),

@@ -57,10 +57,14 @@ def script(bench: Bench, samples: Sequence[Any]) -> list[Batch]:
         raise InputError("there are no samples to check the core on")
     items = [_with_junk_in_ll(spec, expected(spec, array), rng) for array in samples]
     if bench.frames:
-        groups = [[*group] for _, group in itertools.groupby(items, lambda item: next(iter(item.values())).shape)]
+        groups = [
+            [*group] for _, group in itertools.groupby(items, lambda item: next(iter(item.values())).shape)
+        ]
     else:
         groups = [items[start : start + 24] for start in range(0, len(items), 24)]
-    conditions = itertools.cycle([(0.2, 0.2, 1, False), (0, 0, 1, False), (0.4, 0.1, 1, True), (0.1, 0.4, 7, False)])
+    conditions = itertools.cycle(
+        [(0.2, 0.2, 1, False), (0, 0, 1, False), (0.4, 0.1, 1, True), (0.1, 0.4, 7, False)]
+    )
     batches = []
     for group, (gaps, stalls, burst, shy) in zip(groups, conditions, strict=False):
         batches.append(replace(bench.batch(group, gaps, stalls), burst=burst, shy=shy))

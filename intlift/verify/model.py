@@ -29,7 +29,9 @@ def expected(spec: CoreSpec, samples: Any) -> dict[str, np.ndarray]:
     plain = "m_axis" if spec.options.inverse else "s_axis"
     low = checked_samples(spec.streams[plain], samples)
     if low.ndim != spec.options.dimensions:
-        raise InputError(f"this core takes {spec.options.dimensions}-D samples, and these have the shape {low.shape}")
+        raise InputError(
+            f"this core takes {spec.options.dimensions}-D samples, and these have the shape {low.shape}"
+        )
     streams = {plain: low}
     for name in spec.streams:
         if name != plain:

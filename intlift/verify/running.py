@@ -32,7 +32,9 @@ def run(
     """
     bench = Bench(core, simulator, seed, vcd)
     items, first = [_item(bench, given) for given in inputs], bench.names("in")[0]
-    groups = [[*group] for _, group in itertools.groupby(items, lambda item: bench.frames and item[first].shape)]
+    groups = [
+        [*group] for _, group in itertools.groupby(items, lambda item: bench.frames and item[first].shape)
+    ]
     batches = [bench.batch(group, gaps, stalls) for group in groups]
     results = []
     for group, batch, trace in zip(groups, batches, bench.simulate(batches) if batches else [], strict=True):
@@ -50,9 +52,17 @@ def _item(bench: Bench, given: Any) -> Item:
     names, dimensions = bench.names("in"), 1 + bench.frames
     parts = [given] if names == ["s_axis"] else list(given) if isinstance(given, Iterable) else []
     if len(parts) != len(names) or any(np.ndim(part) != dimensions for part in parts[:1]):
-        kind = "lines" if dimensions == 1 else "frames" if len(parts) == 1 == len(names) and "s_axis" in names else "frames, each a list with an image for each level"
+        kind = (
+            "lines"
+            if dimensions == 1
+            else "frames"
+            if len(parts) == 1 == len(names) and "s_axis" in names
+            else "frames, each a list with an image for each level"
+        )
         raise InputError(f"this core takes a list of {kind}")
-    item = {name: checked_samples(bench.top.streams[name], part) for name, part in zip(names, parts, strict=True)}
+    item = {
+        name: checked_samples(bench.top.streams[name], part) for name, part in zip(names, parts, strict=True)
+    }
     for name in bench.top.streams:
         halvings = int(name[-1]) - 1 if name[-1].isdigit() else 0
         shape = tuple(-(-side >> halvings) for side in item[names[0]].shape)

@@ -60,7 +60,12 @@ def word_bytes(stream: Stream) -> int:
 def fields(stream: Stream, frames: bool) -> list[tuple[str, int, int]]:
     """Each signal's name, lowest bit and width in the word."""
     size, flags = data_bytes(stream), 8 * word_bytes(stream) - 8
-    signals = [("tdata", 0, 8 * size), ("tkeep", 8 * size, size), ("tlast", flags, 1), ("tuser", flags + 1, 1)]
+    signals = [
+        ("tdata", 0, 8 * size),
+        ("tkeep", 8 * size, size),
+        ("tlast", flags, 1),
+        ("tuser", flags + 1, 1),
+    ]
     return signals if frames else signals[:-1]
 
 

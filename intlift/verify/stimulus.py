@@ -9,7 +9,20 @@ from intlift.rtl.base import Core, cost_of
 
 # Clocks times register bits that each part of a 2-D stimulus may take: some seconds in each simulator.
 _WORK = {"amaranth": 1.5e7, "icarus": 1e8, "verilator": 1e10}
-_FRAMES = [(5, 13), (1, 1), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (4, 5), (9, 4), (12, 34), (33, 19)]
+_FRAMES = [
+    (5, 13),
+    (1, 1),
+    (1, 1),
+    (2, 2),
+    (1, 6),
+    (7, 1),
+    (3, 3),
+    (4, 5),
+    (4, 5),
+    (9, 4),
+    (12, 34),
+    (33, 19),
+]
 
 
 def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
@@ -21,7 +34,9 @@ def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
     def extremes(*shape: int) -> np.ndarray:
         return rng.choice(options.samples, shape)
 
-    worst = worst_cases(core.spec.scheme, options.samples, options.levels, options.dimensions, options.max_width)
+    worst = worst_cases(
+        core.spec.scheme, options.samples, options.levels, options.dimensions, options.max_width
+    )
     if options.max_width is None:
         lengths = [*range(1, 36), 2 * len(core.spec.scheme.steps) + 4 * options.samples_per_clock + 63]
         return [*map(noise, lengths), *map(extremes, rng.permutation(lengths)), *worst]
@@ -30,7 +45,9 @@ def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
         work = 0
         for frame in frames:
             row = max(cost.shortest_row, frame.shape[1] // options.samples_per_clock)
-            work += ((len(frame) + cost.latency_rows) * row + 2 * cost.latency * options.levels) * cost.register_bits
+            work += (
+                (len(frame) + cost.latency_rows) * row + 2 * cost.latency * options.levels
+            ) * cost.register_bits
             yield frame
             if work > _WORK[simulator]:
                 return
@@ -38,5 +55,12 @@ def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
     shapes = [(rows, min(columns, options.max_width)) for rows, columns in _FRAMES]
     sizes = [(extremes if index % 2 else noise)(*shape) for index, shape in enumerate(shapes)]
     # One frame at the full width reaches every address of the line memories.
-    widest = [noise(2, options.max_width)] * (options.max_width * cost.register_bits < 4 * _WORK[simulator] * options.samples_per_clock / (2 + cost.latency_rows))
-    return [*affordable(sizes), *affordable(sorted(worst, key=lambda frame: (frame.size, frame.shape))), *widest]
+    widest = [noise(2, options.max_width)] * (
+        options.max_width * cost.register_bits
+        < 4 * _WORK[simulator] * options.samples_per_clock / (2 + cost.latency_rows)
+    )
+    return [
+        *affordable(sizes),
+        *affordable(sorted(worst, key=lambda frame: (frame.size, frame.shape))),
+        *widest,
+    ]

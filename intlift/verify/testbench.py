@@ -33,13 +33,17 @@ def _vectors(top: Axi4Stream, batches: Sequence[Batch], seed: int) -> np.ndarray
         return _hex_lines(np.array(values, "<u4")[:, None].view(np.uint8), size)
 
     for batch in batches:
-        header = [int(getattr(batch, name) * (1 << 16 if name in ("gaps", "stalls") else 1)) for name in _HEADER]
+        header = [
+            int(getattr(batch, name) * (1 << 16 if name in ("gaps", "stalls") else 1)) for name in _HEADER
+        ]
         parts.append(numbers([*header, *(len(batch.beats[name].last) for name in top.streams)]))
         for name, stream in top.streams.items():
             parts.append(_hex_lines(encode(stream, batch.beats[name], rng), size))
             if stream.direction == "in":
                 unused = ~batch.beats[name].keep.repeat(stream.slot_bits // 4, axis=1)
-                parts[-1][:, -2::-1][:, : unused.shape[1]][unused & (rng.random((len(unused), 1)) < 0.5)] = ord("x")
+                parts[-1][:, -2::-1][:, : unused.shape[1]][unused & (rng.random((len(unused), 1)) < 0.5)] = (
+                    ord("x")
+                )
     return np.concatenate([*parts, numbers([_END_MARK])])
 
 

@@ -1,0 +1,91 @@
+"""Runs of exact steps that only move samples about, such as a quarter turn of the pairs.
+
+A run becomes one multiplexer. Where it negates a band, the band stays as it is, and later steps take
+the sign into their own.
+"""
+
+import functools
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from intlift.integer.ranges import Range
+from intlift.rtl import window
+from intlift.rtl.chain import Chain, Link, Ranges
+from intlift.scheme.edges import add_step
+
+_LONGEST_RUN = 12
+Signs = tuple[int, int]
+
+
+class Move(NamedTuple):
+    """By (lane, parity): the sample that goes there, and a tree whose leaf is not empty where it is negated."""
+
+    name: str
+    sources: dict[tuple[int, int], window.Tree]
+    negations: dict[tuple[int, int], window.Tree]
+    after: Ranges
+
+
+def _signed(ranges: Ranges, signs: Signs) -> Ranges:
+    # A line of one sample is never negated, so both signs can occur.
+    even, odd = (
+        Range.union([values, values.times(sign)]) for values, sign in zip(ranges, signs, strict=True)
+    )
+    return even, odd
+
+
+def _as_move(run: list[Link], mode: str, lanes: int, held: Signs) -> tuple[Move, Signs] | None:
+    """The run as a move, if it is one on every line, and the signs that the bands are then held with."""
+    reach = sum(abs(offset) for link in run for offset in link.step.weights)
+
+    @functools.cache
+    def matrix(length: int) -> np.ndarray:
+        lines = np.diag([held[n % 2] if length > 1 else 1.0 for n in range(length)]).astype(float)
+        for link in run:
+            add_step(lines, link.target, {offset: float(tap) for offset, tap in link.step.taps.items()}, mode)
+        return lines
+
+    if any((np.abs(matrix(length)).sum(axis=1) != 1).any() for length in range(2, 2 * reach + 6)):
+        return None
+    even, odd = (int(row.sum()) for row in matrix(4 * reach + 2)[2 * reach : 2 * reach + 2])
+
+    def row_of(lane: int, before: int, after: int) -> np.ndarray:
+        return matrix(before + max(after, lane + 1))[before + lane]
+
+    def source(lane: int, before: int, after: int) -> window.Leaf:
+        return ((int(np.flatnonzero(row_of(lane, before, after))[0]) - before, 1),)
+
+    def negation(lane: int, before: int, after: int) -> window.Leaf:
+        row = row_of(lane, before, after)
+        return ((lane, 1),) if len(row) > 1 and row.sum() != (even, odd)[(before + lane) % 2] else ()
+
+    places = [(lane, parity) for parity in (0, 1) for lane in window.targets(lanes, parity)]
+    sources, negations = (
+        {
+            (lane, parity): window.decision(functools.partial(leaf, lane), lanes, parity, reach)
+            for lane, parity in places
+        }
+        for leaf in (source, negation)
+    )
+    return Move(f"{run[0].name}_move", sources, negations, _signed(run[-1].after, (even, odd))), (even, odd)
+
+
+def with_moves(chain: Chain, lanes: int) -> tuple[list[Link | Move], Signs]:
+    """The chain's links with such runs fused, and the signs that are due at its end."""
+    links, held = list(chain.links), (1, 1)
+    result: list[Link | Move] = []
+    while links:
+        exact = [link.step.shift == 0 and set(link.step.weights) <= {-1, 1} for link in links[:_LONGEST_RUN]]
+        for count in range([*exact, False].index(False), 2, -1):
+            if found := _as_move(links[:count], chain.mode, lanes, held):
+                result.append(found[0])
+                links, held = links[count:], found[1]
+                break
+        else:
+            name, step, before, after = link = links.pop(0)
+            weights = {offset: weight * held[1 - link.target] for offset, weight in step.weights.items()}
+            step = replace(step, weights=weights, sign=step.sign * held[link.target])
+            result.append(Link(name, step, _signed(before, held), _signed(after, held)))
+    return result, (held[0] * chain.last_signs[0], held[1] * chain.last_signs[1])

@@ -1,0 +1,83 @@
+"""A beat among its neighbours in the line."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from amaranth import Value
+
+from intlift.rtl import window
+from intlift.rtl.pipeline import MUX, Beat, Pipeline, Word
+from intlift.rtl.window import Tree
+
+
+class Neighbourhood:
+    """A beat, with the samples around it and the knowledge of which of them exist.
+
+    To see ahead, a beat is held until the next one arrives. One that ends its line goes on at once,
+    so lines drain unaided.
+    """
+
+    def __init__(self, pipe: Pipeline, name: str, beat: Beat, trees: Iterable[Tree]) -> None:
+        self.pipe, self.name, self.lanes = pipe, name, len(beat.lanes)
+        # A beat's `last` already tells whether the next beat's first sample exists.
+        seen = [
+            p
+            for t in trees
+            for p in [
+                *window.positions_read(t),
+                *(q - (q % self.lanes == 0) for q in window.positions_tested(t)),
+            ]
+        ]
+        self.stage = pipe.stage_for(beat.words(), MUX)
+        self.beats = [beat]
+        for _ in range(max([0, *seen]) // self.lanes):
+            self.beats[0] = self.beats[0].map(lambda word: pipe.at(word, self.stage))
+            self.beats.insert(0, self._held(self.beats[0]))
+            self.stage += 1
+        self.beat = self.beats[0]
+        self._earlier: list[Value] = []
+        self.history: dict[int, Value] = {}
+        self.recalled: set[int] = set()
+
+    def _held(self, beat: Beat) -> Beat:
+        arrives = beat.valid.value
+        full = self.pipe.flop(f"{self.name}_holding", reset=True)
+        held = beat.map(lambda word: self.pipe.register(word, arrives), beat.valid)
+        self.pipe.load(full, arrives | full & ~held.last.value)
+        leaves = self.pipe.wire(f"{self.name}_release", full & (held.last.value | arrives))
+        return replace(held, valid=replace(beat.valid, value=leaves, stage=held.last.stage))
+
+    def now(self, word: Word, ahead: int = 0) -> Value:
+        return self.pipe.at(word, self.stage - ahead).value
+
+    def remember(self, flop: Value, value: Value) -> None:
+        self.pipe.load(flop, value, self.now(self.beat.valid))
+
+    def exists(self, position: int) -> Value:
+        ahead, lane = divmod(position, self.lanes)
+        while len(self._earlier) < -ahead:
+            flop = self.pipe.flop(f"{self.name}_past_beat{len(self._earlier)}", reset=True)
+            goes_on = ~self.now(self.beat.last)
+            self.remember(flop, goes_on & self._earlier[-1] if self._earlier else goes_on)
+            self._earlier.append(flop)
+        if ahead < 0:
+            return self._earlier[-ahead - 1]
+        tests = [~self.now(self.beats[i].last, i) for i in range(ahead)]
+        tests += [self.now(self.beats[ahead].keep[lane], ahead)] if lane else []
+        return window.all_of(tests)
+
+    def sample(self, position: int) -> Value:
+        ahead, lane = divmod(position, self.lanes)
+        if ahead >= 0:
+            return self.now(self.beats[ahead].lanes[lane], ahead)
+        later = position + self.lanes
+        self.recalled.add(later)
+        if later not in self.history:
+            self.history[later] = self.pipe.flop(f"{self.name}_history", self.beat.lanes[lane].range)
+            self.remember(self.history[later], self.sample(later))
+        return self.history[later]
+
+    def has_parity(self, parity: int) -> Value:
+        """For a beat of one lane."""
+        odd = self.now(self.beat.tags["odd_column"])
+        return odd if parity else ~odd
