@@ -4,6 +4,7 @@ The logarithm of the condition is a sum of sizes, so reweighted least squares mi
 rising penalty holds the product to the bank, and Newton's method then makes it exact.
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -28,14 +29,27 @@ def best_conditioned(bank: FilterBank, *, wide: bool = False) -> Scheme:
     found = seeds + (sound_schemes(bank, wide=True, count=32) if wide else [])
     goal = float_ladder(seeds[0]).matrix()
     rng = np.random.default_rng(0)
+
+    def record() -> float:
+        return min(map(Scheme.condition, found))
+
     shortest = len(seeds[0].steps)
-    for count in range(max(shortest, 2), min(shortest + _SPARE_STEPS, _LONGEST) + 1):
-        for first in (0, 1):
-            known = [float_ladder(s) for s in sorted(found, key=Scheme.condition) if _fits_in(s, count)]
-            starts = _starts(known[:6], first, count, rng)
-            found += _exact_schemes(
-                _descend(starts, first, goal), first, goal, min(map(Scheme.condition, found))
+    for count, first in itertools.product(
+        range(max(shortest, 2), min(shortest + _SPARE_STEPS, _LONGEST) + 1), (0, 1)
+    ):
+        known = [float_ladder(s) for s in sorted(found, key=Scheme.condition) if _fits_in(s, count)][:6]
+        starts = _starts(known, first, count, rng)
+        points = _descend(starts, first, goal)
+        found += _exact_schemes(points, first, goal, record())
+        if len(points) and _log_condition(points)[0] < np.log(record() / 1.5):
+            # A long ladder's outer taps vanish only if some coefficients do. A free descent makes many
+            # of them small instead, which comes close to the bank and cannot be made exact.
+            retries = [(_pruned(points, len(starts), rng), 1)]
+            retries += (
+                [(_loosened(known, first, starts.shape, rng), 100)] if known and count <= shortest + 1 else []
             )
+            for steps, stiffness in retries:
+                found += _exact_schemes(_descend(steps, first, goal, stiffness), first, goal, record())
     return min(found, key=lambda scheme: (float(f"{scheme.condition():.4g}"), len(scheme.steps)))
 
 
@@ -47,14 +61,45 @@ def _starts(known: list[Ladder], first: int, count: int, rng: np.random.Generato
     """Coefficients by start, step and side: known schemes with empty steps slipped in, and random ones."""
     starts = rng.normal(0, 0.5, (min(_MOST_STARTS, max(4, _WORK // count**3)), count, 2))
     for index, start in enumerate(starts[: len(starts) * 2 // 3] if known else []):
-        lifts = known[index % len(known)].lifts
-        rows = [[0.0, 0.0]] * (bool(lifts) and lifts[0].target != first) + [[t[-1], t[1]] for _, t in lifts]
+        rows = _rows(known[index % len(known)], first)
         while len(rows) + 2 <= count:
             place = int(rng.integers(len(rows) + 1))
             rows[place:place] = [[0.0, 0.0]] * 2
         rows = [*rows, [0.0, 0.0]][:count]
         start[:] = np.multiply(rows, 1 if index % 2 else 0.5) + start * (0.02 if index < len(known) else 0.3)
     return starts
+
+
+def _pruned(points: np.ndarray, starts: int, rng: np.random.Generator) -> np.ndarray:
+    """The best points, with some of their small coefficients set to zero."""
+    count = points.shape[1] // 2
+    steps = points[np.arange(starts) % min(len(points), 4), :-1].reshape(starts, count, 2)
+    for start, side in itertools.product(steps, (0, 1)):
+        order = np.argsort(np.abs(start[:, side]) * rng.uniform(0.3, 1, count))
+        start[order[: rng.integers(2, count // 2 + 2)], side] = 0
+    return steps
+
+
+def _loosened(
+    known: list[Ladder], first: int, shape: tuple[int, ...], rng: np.random.Generator
+) -> np.ndarray:
+    """Known schemes, with some of their zero coefficients set free."""
+    steps = np.zeros(shape)
+    for start, ladder in zip(steps, itertools.cycle(known), strict=False):
+        rows = _rows(ladder, first)[: len(start)]
+        start[: len(rows)] = np.reshape(rows, (-1, 2))
+        start += 1e-3 * (rng.random(start.shape) < rng.choice([0, 0.15, 0.3]))
+    return steps
+
+
+def _rows(ladder: Ladder, first: int) -> list[list[float]]:
+    lead = bool(ladder.lifts) and ladder.lifts[0].target != first
+    return [[0.0, 0.0]] * lead + [[taps[-1], taps[1]] for _, taps in ladder.lifts]
+
+
+def _log_condition(points: np.ndarray) -> np.ndarray:
+    peaks = np.abs(points[:, :-1]).reshape(len(points), -1, 2).sum(axis=2)
+    return 2 * np.arcsinh(peaks / 2).sum(axis=1) + 2 * np.abs(points[:, -1])
 
 
 def _product(steps: np.ndarray, first: int, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -83,8 +128,11 @@ def _unit_goal(goal: Polyphase) -> tuple[Polyphase, float]:
     return goal.map(lambda entry: entry.scaled(1 / gain)), gain
 
 
-def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
-    """Levenberg-Marquardt on all starts at once. Each row of the result is coefficients, then log scale."""
+def _descend(steps: np.ndarray, first: int, goal: Polyphase, stiffness: float = 1) -> np.ndarray:
+    """Levenberg-Marquardt on all starts at once. Zeros stay zero.
+
+    Each row of the result is coefficients, then log scale.
+    """
     starts, count, _ = steps.shape
     z = circle(count + 1)
     unit = _unit_goal(goal)[0]
@@ -96,9 +144,11 @@ def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
         * np.where(as_real(_product(steps, first, z)[0]) @ as_real(wanted) < 0, -1, 1)[:, None, None, None]
     )
     rows = np.array([1.0, -1.0])[:, None, None]
+    free = steps.reshape(starts, -1) != 0
 
     def evaluate(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         matrix, derivatives = _product(point[:, :-1].reshape(starts, count, 2), first, z)
+        derivatives *= free[:, :, None, None, None]
         scaled = wanted * np.exp(-point[:, -1, None, None, None] * rows)
         return as_real(matrix - scaled), as_real(
             np.concatenate([derivatives, (scaled * rows)[:, None]], axis=1)
@@ -116,7 +166,7 @@ def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
     damping = np.ones(starts)
     for penalty in _PENALTIES:
         # A soft start explores further. A stiff one keeps the tiny outer taps of a wide bank.
-        weight = penalty + 10.0 ** np.array([0, 2, 3, 4, 5])[np.arange(starts) % 5]
+        weight = stiffness * (penalty + 10.0 ** np.array([0, 2, 3, 4, 5])[np.arange(starts) % 5])
         smoothing = 0.3 / penalty**0.5
         value, weights = objective(point, smoothing)
         gradient = weights * point + weight[:, None] * (jacobian @ error[:, :, None])[:, :, 0]
@@ -132,14 +182,14 @@ def _descend(steps: np.ndarray, first: int, goal: Polyphase) -> np.ndarray:
             trial_jacobian[better],
         )
         damping = np.where(better, damping / 3, damping * 5).clip(1e-3, 1e12)
-    value = objective(point, 1e-12)[0]
-    return point[[index for index in np.argsort(value) if (error[index] ** 2).sum() < 1e-6]]
+    close = (error**2).sum(axis=1) < (1e-6 if free.all() else 1e-11)
+    return point[[index for index in np.argsort(_log_condition(point)) if close[index]]]
 
 
 def _exact_schemes(points: np.ndarray, first: int, goal: Polyphase, record: float) -> Iterator[Scheme]:
     """The first few points that may beat the record, with small coefficients dropped, made exact."""
     unit, gain = _unit_goal(goal)
-    for point in points[:4]:
+    for point in points[:8]:
         pairs = point[:-1].reshape(-1, 2).tolist()
         for threshold in (3e-2, 1e-3, 0):
             lifts = merged(

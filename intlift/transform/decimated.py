@@ -12,10 +12,11 @@ from intlift import limits
 from intlift.catalog.schemes import Wavelet
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
+from intlift.transform import kernel
 from intlift.transform.arithmetic import TooNarrow
 from intlift.transform.block import Phase, Span
 from intlift.transform.coefficients import Coefficients, bands_of, described, spans_by_level
-from intlift.transform.level import Level
+from intlift.transform.level import Level, Observer
 from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers
 from intlift.transform.weights import with_weights, without_weights
 
@@ -100,11 +101,12 @@ def _analyse(samples: np.ndarray, layout: Coefficients, store: np.dtype, trace: 
         result[...] = _fitting(samples, store)
     low = (0,) * len(layout.axes)
     for number, spans in enumerate(spans_by_level(layout), 1):
-        bands = _in_pass_order(layout, bands_of(layout, result, spans))
+        bands = bands_of(layout, result, spans)
         if number < layout.level:
             bands[low] = np.empty(bands[low].shape, store)
-        observer = functools.partial(trace, number) if trace else None
-        _run(layout, spans, store, lambda level: level.analyse(samples, bands, observer))  # noqa: B023
+        _run(
+            layout, spans, samples, bands, store, observer=functools.partial(trace, number) if trace else None
+        )
         samples = bands[low]
     return result
 
@@ -113,11 +115,11 @@ def _synthesise(coefficients: Coefficients, store: np.dtype, final: np.dtype) ->
     array = coefficients.to_array(copy=False)
     samples = None
     for number, spans in reversed(list(enumerate(spans_by_level(coefficients)))):
-        bands = _in_pass_order(coefficients, bands_of(coefficients, array, spans))
+        bands = bands_of(coefficients, array, spans)
         if samples is not None:
             bands[(0,) * len(coefficients.axes)] = samples
         samples = np.empty([span.length for span in spans.values()], store if number else final)
-        _run(coefficients, spans, store, lambda level: level.synthesise(bands, samples))  # noqa: B023
+        _run(coefficients, spans, samples, bands, store, inverse=True)
     return array.copy() if samples is None else samples
 
 
@@ -127,22 +129,27 @@ def _fitting(samples: np.ndarray, dtype: np.dtype) -> np.ndarray:
     return samples
 
 
-def _in_pass_order(layout: Coefficients, bands: dict[Phase, np.ndarray]) -> dict[Phase, np.ndarray]:
-    return {phase[:: _direction(layout)]: band for phase, band in bands.items()}
-
-
-def _direction(layout: Coefficients) -> int:
-    return 1 if layout.scheme.axis_order == "columns-first" else -1
-
-
-def _run(layout: Coefficients, spans: dict[int, Span], store: np.dtype, job: Callable[[Level], None]) -> None:
+def _run(
+    layout: Coefficients,
+    spans: dict[int, Span],
+    samples: np.ndarray,
+    bands: dict[Phase, np.ndarray],
+    store: np.dtype,
+    *,
+    inverse: bool = False,
+    observer: Observer | None = None,
+) -> None:
     """Run one level in the narrowest dtype that is safe, since narrow arithmetic is faster."""
-    if not all(span.length for span in spans.values()):
+    starts = [span.start for span in spans.values()]
+    if not samples.size or (
+        not observer and kernel.run_level(layout, starts, samples, bands, inverse=inverse)
+    ):
         return
+    direction = 1 if layout.scheme.axis_order == "columns-first" else -1
+    bands = {phase[::direction]: band for phase, band in bands.items()}
     integer = isinstance(layout.scheme, IntegerScheme)
     for work in [d for d in _INTEGERS if d.itemsize >= min(store.itemsize, 4)] if integer else [store]:
+        level = Level(layout.scheme, layout.mode, spans, list(layout.axes[::direction]), work)
         with suppress(TooNarrow):
-            return job(
-                Level(layout.scheme, layout.mode, spans, list(layout.axes[:: _direction(layout)]), work)
-            )
+            return level.synthesise(bands, samples) if inverse else level.analyse(samples, bands, observer)
     raise TooNarrow
