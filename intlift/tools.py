@@ -15,6 +15,7 @@ _ADVICE = {
     "iverilog": "install Icarus Verilog, for example with: apt install iverilog",
     "vvp": "install Icarus Verilog, for example with: apt install iverilog",
     "verilator": "install Verilator 5, for example with: apt install verilator make g++",
+    "cc": "install a C compiler, for example with: apt install g++",
     "yosys": _SYNTH,
     "nextpnr-ecp5": _SYNTH,
     "nextpnr-ice40": _SYNTH,

@@ -54,7 +54,8 @@ class FilterBank:
 
     def defect(self) -> float:
         """How far the bank is from reconstructing: 0 if the polyphase determinant is a monomial."""
-        return determinant_defect(*self._filters)[0]
+        defect = determinant_defect(*self._filters)[0]
+        return defect if defect > 1e-15 else 0.0
 
     def condition(self) -> float:
         """The polyphase matrix's largest singular value on the unit circle, over its smallest."""

@@ -132,7 +132,8 @@ class _Parser:
         if abs(exponent) > _MOST_ROOT_DEGREE or (isinstance(base, Fraction) and _bits(base) > 128):
             raise InputError("it is too large")
         sympy = self._sympy()
-        if is_symbolic(base) and any(abs(p.exp) > 1 for p in base.atoms(sympy.Pow)) and abs(exponent) > 1:
+        compound = is_symbolic(base) and not isinstance(base, sympy.CRootOf)
+        if compound and any(abs(p.exp) > 1 for p in base.atoms(sympy.Pow)) and abs(exponent) > 1:
             raise InputError("it raises a power of a root to a power")
         return _bounded(sympy.Pow(_nonzero(base) if exponent < 0 else base, exponent))
 

@@ -15,7 +15,7 @@ from intlift.cli.console import facts, note, report
 from intlift.errors import InputError
 from intlift.factoring.branches import branches
 from intlift.factoring.operations import filtering_operations, lifting_operations
-from intlift.factoring.target import tap_error, targets_of
+from intlift.factoring.target import compared, targets_of
 from intlift.files.writing import write_files
 from intlift.flow.emitting import emit as emitted
 from intlift.scheme import Scheme
@@ -82,11 +82,8 @@ def command(
 
 def _figures(scheme: Scheme, bank: FilterBank) -> dict[str, Any]:
     gain = math.sqrt(abs(float(scheme.scale[0]) * float(scheme.scale[1])))
-    return {
-        "condition": min(scheme.condition(), 1e308),
-        "tap_error": tap_error(bank, scheme.filter_bank()),
-        "gain": gain,
-    }
+    error, moves = compared(bank, scheme.filter_bank())
+    return {"condition": min(scheme.condition(), 1e308), "tap_error": error, "moved": moves, "gain": gain}
 
 
 def _facts(scheme: Scheme, bank: FilterBank, figures: dict[str, Any]) -> list[str]:
@@ -95,6 +92,7 @@ def _facts(scheme: Scheme, bank: FilterBank, figures: dict[str, Any]) -> list[st
         "condition": f"{figures['condition']:.4g} (the bank itself: {bank.condition():.4g})",
         "tap error": f"{figures['tap_error']:.2g}",
         "distance": f"{figures['distance']:.2g} to the nearest exact bank, which is what was factored" if rounded else None,
+        "alignment": "low moved by {:+d} samples, high by {:+d}".format(*figures["moved"]) if any(figures["moved"]) else None,
         "gain": f"{float(sum(bank.low.values())):.6g} on a flat signal; {figures['gain']:.6g} common to both bands",
         "operations": f"{lifting_operations(scheme)} for a pair of samples, against {filtering_operations(bank)} by filtering",
         "edge rule": scheme.mode,

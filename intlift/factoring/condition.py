@@ -28,7 +28,7 @@ def best_conditioned(bank: FilterBank, *, wide: bool = False) -> Scheme:
     seeds = sound_schemes(bank, count=32)
     found = seeds + (sound_schemes(bank, wide=True, count=32) if wide else [])
     goal = float_ladder(seeds[0]).matrix()
-    rng = np.random.default_rng(0)
+    rng, retry_rng = np.random.default_rng(0), np.random.default_rng(1)
 
     def record() -> float:
         return min(map(Scheme.condition, found))
@@ -44,10 +44,9 @@ def best_conditioned(bank: FilterBank, *, wide: bool = False) -> Scheme:
         if len(points) and _log_condition(points)[0] < np.log(record() / 1.5):
             # A long ladder's outer taps vanish only if some coefficients do. A free descent makes many
             # of them small instead, which comes close to the bank and cannot be made exact.
-            retries = [(_pruned(points, len(starts), rng), 1)]
-            retries += (
-                [(_loosened(known, first, starts.shape, rng), 100)] if known and count <= shortest + 1 else []
-            )
+            retries = [(_pruned(points, len(starts), retry_rng), 1)]
+            if known and count <= shortest + 1:
+                retries.append((_loosened(known, first, starts.shape, retry_rng), 100))
             for steps, stiffness in retries:
                 found += _exact_schemes(_descend(steps, first, goal, stiffness), first, goal, record())
     return min(found, key=lambda scheme: (float(f"{scheme.condition():.4g}"), len(scheme.steps)))

@@ -44,18 +44,14 @@ def without_delay(bank: FilterBank) -> tuple[Laurent, Laurent]:
     return low, high.shifted(-delay)
 
 
-def tap_error(bank: FilterBank, result: FilterBank) -> float:
-    """The largest difference between the taps of two banks, whose filters may be indexed differently."""
-    errors = []
+def compared(bank: FilterBank, result: FilterBank) -> tuple[float, list[int]]:
+    """The largest difference between two banks' taps, and how far each filter of `result` has moved."""
+    found = []
     for given, got in zip(filters_of(bank), filters_of(result), strict=True):
         given, got = given.map(float), got.map(float)
-        shifts = {
-            0,
-            *(given.lowest - got.lowest + move for move in range(-2, 3)),
-            given.highest - got.highest,
-        }
-        errors.append(min((given - got.shifted(shift)).size for shift in shifts))
-    return max(errors)
+        moves = {0, got.highest - given.highest, *(got.lowest - given.lowest + n for n in range(-2, 3))}
+        found.append(min(((given.shifted(move) - got).size, move) for move in moves))
+    return max(error for error, _ in found), [move for _, move in found]
 
 
 @high_precision

@@ -17,7 +17,8 @@ _NOT_PLAIN = re.compile(r"[^ -~]")
 
 def to_verilog(core: wiring.Component, name: str, *, command: str | None = None) -> str:
     """One self-contained Verilog-2005 module with AXI4-Stream ports. `command` goes into its header."""
-    text = module_text(Axi4Stream(core), module_name(name))
+    name = module_name(name)
+    text = module_text(Axi4Stream(core), name)
     header = [*_description(core, name)] if isinstance(core, Core) else [name]
     made_by = f"Made by: {_NOT_PLAIN.sub('?', command)}" if command else "Made by intlift."
     lines = [*header, "", made_by, "This file belongs to whoever generated it."]

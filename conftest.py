@@ -1,0 +1,62 @@
+"""What the tests in `tests/` and `sim/` share."""
+
+import json
+import os
+from typing import NamedTuple
+
+# Test processes run side by side, and their small matrices gain nothing from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+from intlift import ToolError
+from intlift.cli import main
+from intlift.tools import find_tool
+
+settings.register_profile(
+    "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("quick"), max_examples=1000, derandomize=False)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_runtest_setup(item):
+    for tool in (name for mark in item.iter_markers("needs") for name in mark.args):
+        try:
+            find_tool(tool)
+        except ToolError as error:
+            (pytest.fail if os.environ.get("INTLIFT_REQUIRE_TOOLS") else pytest.skip)(str(error))
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def refused(self, *words):
+        return self.status == 2 and all(word in self.err for word in words)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs `intlift` in an empty folder. A string is split at its spaces, and other arguments are not."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([*command.split(), *map(str, arguments)])
+        return Outcome(stop.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)

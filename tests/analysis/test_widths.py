@@ -1,0 +1,60 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import intlift
+from intlift.transform.decimated import traced_lwt
+from tests.helpers import MODES, integer_schemes, lifted_in_place
+
+
+@pytest.mark.parametrize(("depth", "bits"), [(1, 13), (2, 15), (3, 16), (4, 17)])
+def test_vc2_legall_has_the_widths_of_vc2_bit_widths(depth, bits):
+    signals = intlift.widths("vc2_legall", bits=10, levels=depth, dimensions=2)
+    assert max(signal.bits for signal in signals) == bits
+    assert max(signal.reached_max for signal in signals) >= 1 << bits - 2
+
+
+@given(integer_schemes(MODES), st.booleans())
+def test_bounds_hold_on_every_short_line(scheme, signed):
+    signals = intlift.widths(scheme, bits=2, signed=signed)
+
+    def check(index, value):
+        assert signals[index].min <= value <= signals[index].max
+
+    values = [value - 2 * signed << scheme.level_shift for value in range(4)]
+    for length in range(2, 9):
+        for line in itertools.product(values if length < 5 else values[::3], repeat=length):
+            lifted_in_place(line, scheme, check)
+
+
+@pytest.mark.parametrize("name", ["5/3", "haar", "db2", "vc2_legall", "ccsds122"])
+@pytest.mark.parametrize("shape", [(3, 3), (2, 4), (4, 2), (1, 9), (9, 1)])
+def test_bounds_hold_on_every_small_image(name, shape):
+    signals = {signal.name: signal for signal in intlift.widths(name, bits=2, levels=3, dimensions=2)}
+    images = np.indices([4] * np.prod(shape), np.int8).reshape(*shape, -1) - 2
+
+    def check(level, axis, step, values):
+        signal = signals[f"level{level}.{('columns', 'rows')[axis]}.step{step + 1}"]
+        assert signal.min <= values.min(initial=0) and values.max(initial=0) <= signal.max
+
+    traced_lwt(images, name, 3, (0, 1), None, None, False, check)
+
+
+@pytest.mark.parametrize("name", ["5/3", "9/7", "db4", "bior2.4", "vc2_fidelity", "sym8"])
+@pytest.mark.parametrize(("levels", "dimensions"), [(3, 1), (2, 2)])
+def test_worst_cases_come_within_two_percent(name, levels, dimensions):
+    for signal in intlift.widths(name, bits=14, levels=levels, dimensions=dimensions):
+        assert signal.min <= signal.reached_min <= 0.98 * signal.min
+        assert signal.max >= signal.reached_max >= 0.98 * signal.max
+
+
+def test_worst_case_inputs_reach_what_is_reported():
+    scheme, seen = intlift.integer_scheme("db3"), {}
+    for line in intlift.worst_case_inputs("db3", bits=8):
+        assert line.min() >= -128 and line.max() <= 127
+        lifted_in_place(line, scheme, lambda index, value: seen.setdefault(index, []).append(value))
+    reported = [(signal.reached_min, signal.reached_max) for signal in intlift.widths("db3", bits=8)]
+    assert reported == [(min(values), max(values)) for values in seen.values()]

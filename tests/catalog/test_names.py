@@ -1,0 +1,52 @@
+import hashlib
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import intlift
+from intlift import CheckError, InputError
+from intlift.catalog import pins, schemes
+from intlift.catalog.standards import INTEGER_STANDARDS
+from tests.helpers import PYWAVELETS
+
+
+def test_the_names():
+    assert len(PYWAVELETS) == 105
+    assert {*PYWAVELETS, "spline4.2", "spline4.4", "jpeg2000_97", "ccsds122"} <= set(intlift.wavelist())
+
+
+@pytest.mark.parametrize(("alias", "name"), [("5/3", "jpeg2000_53"), ("9/7", "bior4.4"), ("D4", "db2"), ("HAAR", "haar")])
+def test_aliases(alias, name):
+    assert intlift.integer_scheme(alias) == intlift.integer_scheme(name)
+
+
+def test_a_mistyped_name_gets_the_nearest():
+    with pytest.raises(InputError, match=r"nearest names are bior4\.4"):
+        intlift.factor("bior44")
+
+
+def test_every_name_keeps_its_integer_coefficients():
+    """The digest is of released behaviour. It may never change: pin a new name beside it."""
+    x, digest = np.arange(203) ** 3 % 4093 - 2046, hashlib.sha256()
+    for name in sorted(intlift.wavelist()):
+        for scale in ("lift", "drop"):
+            scheme = intlift.integer_scheme(name, scale=scale)
+            if name not in INTEGER_STANDARDS:
+                assert pins.pins().get(name, {}).get(scale) == f"{scheme.mode} {scheme.fingerprint()}"
+            digest.update(intlift.lwt(x.reshape(7, 29), scheme, 2).to_array().astype("<i8").tobytes())
+    assert digest.hexdigest()[:16] == "DIGEST"
+
+
+def test_a_scheme_that_drifted_is_refused(monkeypatch):
+    monkeypatch.setitem(pins.pins(), "db2", {"lift": "reflect 0000000000000000"})
+    schemes._form.cache_clear()
+    with pytest.raises(CheckError, match="other integer coefficients"):
+        intlift.integer_scheme("db2")
+
+
+def test_the_golden_model_loads_no_heavy_library():
+    code = "import intlift.verify, sys; intlift.lwt([1, 2], 'db4'); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"sympy", "amaranth", "matplotlib"} & set(loaded)

@@ -1,0 +1,107 @@
+"""References that share no code with the product, and strategies for Hypothesis."""
+
+import io
+from fractions import Fraction
+
+import numpy as np
+import pywt
+from hypothesis import strategies as st
+from PIL import Image
+
+import intlift
+from intlift import FilterBank, IntegerScheme, IntegerStep
+
+PYWAVELETS = [name for name in pywt.wavelist(kind="discrete") if name != "dmey"]
+STREAMING_MODES = ["reflect", "zero", "clamp", "linear", "quadratic", "cubic"]
+MODES = [*STREAMING_MODES, "periodization"]
+
+
+def is_nearest_neighbour(scheme):
+    return all(set(step.taps) <= {-1, 1} for step in scheme.steps)
+
+
+def filtered(x, bank):
+    """The bank's filters applied to a periodic line, low band first."""
+    return np.concatenate([
+        sum(float(tap) * np.roll(x, -offset) for offset, tap in taps.items())[parity::2]
+        for parity, taps in enumerate((bank.low, bank.high))
+    ])  # fmt: skip
+
+
+def distance(scheme, bank):
+    x = np.random.default_rng(0).uniform(-1, 1, 256)
+    return np.abs(intlift.lwt(x, scheme, mode="periodization").to_array() - filtered(x, bank)).max()
+
+
+def distance_but_for_indexing(scheme, bank):
+    """Taps that came as sequences may be moved, the two filters opposite ways."""
+    moved = (
+        FilterBank({o + move: t for o, t in bank.low.items()}, {o - move: t for o, t in bank.high.items()})
+        for move in range(-2, 3)
+    )
+    return min(distance(scheme, other) for other in moved)
+
+
+def read_past_the_end(x, n, mode):
+    band = list(range(n % 2, len(x), 2))
+    if n in band:
+        return x[n]
+    if mode == "zero":
+        return 0
+    if mode == "reflect":
+        return read_past_the_end(x, -n if n < 0 else 2 * len(x) - 2 - n, mode)
+    if mode == "periodization":
+        return x[band[n // 2 % len(band)]]
+    nodes = sorted(band, key=lambda node: abs(node - n))[: ["clamp", "linear", "quadratic", "cubic"].index(mode) + 1]
+    return int(sum(x[a] * np.prod([Fraction(n - b, a - b) for b in nodes if b != a] or [Fraction(1)]) for a in nodes))
+
+
+def lifted_in_place(line, scheme, record=lambda index, value: None):
+    """One pass in Python's own integers, a sample at a time."""
+    x = [int(value) for value in line]
+    if len(x) == 1:
+        return x
+    for index, step in enumerate(scheme.steps):
+        for n in range(step.target == "odd", len(x), 2):
+            total = sum(w * read_past_the_end(x, n + offset, scheme.mode) for offset, w in step.weights.items())
+            x[n] += step.sign * ((total + step.bias) >> step.shift)
+            record(index, x[n])
+    return [value * scheme.signs[n % 2] for n, value in enumerate(x)]
+
+
+def openjpeg_low_bands(image, levels):
+    """Each level's LL band by OpenJPEG, clipped to the pixel range."""
+    file = io.BytesIO()
+    Image.fromarray(image).save(file, "JPEG2000", irreversible=False, num_resolutions=levels + 1)
+    for level in range(1, levels + 1):
+        decoded = Image.open(io.BytesIO(file.getvalue()))
+        decoded.reduce = level
+        decoded.load()
+        yield np.asarray(decoded)
+
+
+@st.composite
+def integer_steps(draw, reach):
+    shift = draw(st.integers(0, 6))
+    offsets = st.sampled_from(range(-reach, reach + 1, 2))
+    weights = st.integers(-(2 << shift), 2 << shift)
+    taps = st.dictionaries(offsets, weights, min_size=1, max_size=4) | weights.map(lambda w: {-1: w, 1: w})
+    return IntegerStep(
+        draw(st.sampled_from(["even", "odd"])),
+        draw(taps),
+        shift=shift,
+        bias=draw(st.integers(0, (1 << shift) - 1)),
+        sign=draw(st.sampled_from([1, -1])),
+    )
+
+
+def integer_schemes(modes=STREAMING_MODES, reach=3):
+    sign = st.sampled_from([1, -1])
+    return st.builds(
+        IntegerScheme,
+        st.lists(integer_steps(reach), max_size=4),
+        signs=st.tuples(sign, sign),
+        level_shift=st.integers(0, 2),
+        mode=st.sampled_from(modes),
+        axis_order=st.sampled_from(["columns-first", "rows-first"]),
+    )
