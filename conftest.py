@@ -2,6 +2,9 @@
 
 import json
 import os
+import subprocess
+import sys
+import sysconfig
 from typing import NamedTuple
 
 # Test processes run side by side, and their small matrices gain nothing from threads.
@@ -16,7 +19,12 @@ from intlift.cli import main
 from intlift.tools import find_tool
 
 settings.register_profile(
-    "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "quick",
+    max_examples=40,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.register_profile("long", settings.get_profile("quick"), max_examples=1000, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
@@ -60,3 +68,23 @@ def cli(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def rng():
     return np.random.default_rng(1)
+
+
+@pytest.fixture
+def fusesoc(tmp_path):
+    """Runs FuseSoC with no settings from outside the test's folder, and returns what it printed."""
+    homes = {f"XDG_{kind}_HOME": str(tmp_path / ".home") for kind in ("CACHE", "CONFIG", "DATA")}
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+
+    def run(*arguments):
+        done = subprocess.run(
+            [sys.executable, "-m", "fusesoc.main", *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | homes | {"PATH": path},
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    return run

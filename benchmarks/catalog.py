@@ -17,7 +17,9 @@ from intlift.integer.adders import adder_count
 def cold_seconds(name: str) -> float:
     """A new interpreter, its imports included."""
     start = time.perf_counter()
-    subprocess.run([sys.executable, "-c", "import intlift, sys; intlift.factor(sys.argv[1])", name], check=True)
+    subprocess.run(
+        [sys.executable, "-c", "import intlift, sys; intlift.factor(sys.argv[1])", name], check=True
+    )
     return time.perf_counter() - start
 
 

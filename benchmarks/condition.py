@@ -52,6 +52,15 @@ def rows(ratios: list[float]) -> Iterator[list[Any]]:
 
 if __name__ == "__main__":
     found: list[float] = []
-    headings = ["slides", "name", "the bank", "unrestricted", "nearest-neighbour", "intlift", "steps", "seconds"]
+    headings = [
+        "slides",
+        "name",
+        "the bank",
+        "unrestricted",
+        "nearest-neighbour",
+        "intlift",
+        "steps",
+        "seconds",
+    ]
     print_table(headings, rows(found))
     print(f"Geometric mean on the unstarred rows: 1/{statistics.geometric_mean(found):.2f} of theirs.")

@@ -17,7 +17,11 @@ from intlift.transform import kernel
 
 LEVELS = 3
 # Our name, PyWavelets' and ndwt's.
-WAVELETS = [("jpeg2000_53", "bior2.2", "CDF5_3"), ("bior4.4", "bior4.4", "Bior4_4"), ("db4", "db4", "Daubechies4")]
+WAVELETS = [
+    ("jpeg2000_53", "bior2.2", "CDF5_3"),
+    ("bior4.4", "bior4.4", "Bior4_4"),
+    ("db4", "db4", "Daubechies4"),
+]
 Call = Callable[..., Any]
 
 
@@ -76,6 +80,8 @@ def growth(image: np.ndarray) -> Iterator[list[str]]:
 if __name__ == "__main__":
     if kernel.compiled is None:
         print("The compiled kernel is not built, so both intlift columns are NumPy.\n")
-    print_table(["forward / inverse, ms", "intlift", "NumPy alone", "ndwt", "PyWavelets"], races(frame(2160, 3840)))
+    print_table(
+        ["forward / inverse, ms", "intlift", "NumPy alone", "ndwt", "PyWavelets"], races(frame(2160, 3840))
+    )
     headings = ["wavelet", "peak memory over result", "the same, NumPy alone", "time at ten times the size"]
     print_table(headings, growth(frame(2160, 3840)))

@@ -15,20 +15,22 @@ _ADVICE = {
     "iverilog": "install Icarus Verilog, for example with: apt install iverilog",
     "vvp": "install Icarus Verilog, for example with: apt install iverilog",
     "verilator": "install Verilator 5, for example with: apt install verilator make g++",
-    "cc": "install a C compiler, for example with: apt install g++",
     "yosys": _SYNTH,
     "nextpnr-ecp5": _SYNTH,
     "nextpnr-ice40": _SYNTH,
 }
 
 
+def search_path() -> str:
+    # A virtual environment's programs are not on the path unless it was activated.
+    return os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
+
+
 def find_tool(name: str) -> str:
     """The native program if it is on the path, and else its YoWASP build."""
-    # A virtual environment's programs are not on the path unless it was activated.
-    path = os.pathsep.join([os.environ.get("PATH", ""), sysconfig.get_path("scripts")])
-    found = shutil.which(name, path=path) or shutil.which(f"yowasp-{name}", path=path)
+    found = shutil.which(name, path=search_path()) or shutil.which(f"yowasp-{name}", path=search_path())
     if not found:
-        raise ToolError(f"{name} was not found; {_ADVICE[name]}")
+        raise ToolError(f"{name} was not found; {_ADVICE.get(name, 'install it, and put it on the path')}")
     return os.path.abspath(found)
 
 

@@ -52,8 +52,12 @@ def read_past_the_end(x, n, mode):
         return read_past_the_end(x, -n if n < 0 else 2 * len(x) - 2 - n, mode)
     if mode == "periodization":
         return x[band[n // 2 % len(band)]]
-    nodes = sorted(band, key=lambda node: abs(node - n))[: ["clamp", "linear", "quadratic", "cubic"].index(mode) + 1]
-    return int(sum(x[a] * np.prod([Fraction(n - b, a - b) for b in nodes if b != a] or [Fraction(1)]) for a in nodes))
+    nodes = sorted(band, key=lambda node: abs(node - n))[
+        : ["clamp", "linear", "quadratic", "cubic"].index(mode) + 1
+    ]
+    return int(
+        sum(x[a] * np.prod([Fraction(n - b, a - b) for b in nodes if b != a] or [Fraction(1)]) for a in nodes)
+    )
 
 
 def lifted_in_place(line, scheme, record=lambda index, value: None):
@@ -63,7 +67,9 @@ def lifted_in_place(line, scheme, record=lambda index, value: None):
         return x
     for index, step in enumerate(scheme.steps):
         for n in range(step.target == "odd", len(x), 2):
-            total = sum(w * read_past_the_end(x, n + offset, scheme.mode) for offset, w in step.weights.items())
+            total = sum(
+                w * read_past_the_end(x, n + offset, scheme.mode) for offset, w in step.weights.items()
+            )
             x[n] += step.sign * ((total + step.bias) >> step.shift)
             record(index, x[n])
     return [value * scheme.signs[n % 2] for n, value in enumerate(x)]
@@ -95,11 +101,11 @@ def integer_steps(draw, reach):
     )
 
 
-def integer_schemes(modes=STREAMING_MODES, reach=3):
+def integer_schemes(modes=STREAMING_MODES, reach=3, most_steps=4):
     sign = st.sampled_from([1, -1])
     return st.builds(
         IntegerScheme,
-        st.lists(integer_steps(reach), max_size=4),
+        st.lists(integer_steps(reach), max_size=most_steps),
         signs=st.tuples(sign, sign),
         level_shift=st.integers(0, 2),
         mode=st.sampled_from(modes),

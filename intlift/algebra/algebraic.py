@@ -23,7 +23,7 @@ class Field:
         self.primitive = sum(w * g for w, g in zip(weights, generators, strict=True))
         self.domain = sympy.QQ.algebraic_field((minimal, self.primitive))
         self.images = {g: self.domain(list(image)) for g, image in zip(generators, images, strict=True)}
-        self.approximation = Fraction(str(self.primitive.evalf(120)))
+        self.approximation = Fraction(str(sympy.N(self.primitive, 120)))
         self.powers = [sympy.expand(self.primitive**k) for k in range(minimal.degree())]
 
     def convert(self, value: Any) -> Any:

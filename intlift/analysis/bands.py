@@ -19,7 +19,7 @@ class BandReport(NamedTuple):
 def entropy(values: np.ndarray) -> float:
     """Bits a sample for a coder that knows only how often each value comes."""
     least = int(values.min())
-    if int(values.max()) - least < 1 << 22 and values.dtype != np.uint64:
+    if int(values.max()) - least < 1 << 22 and np.can_cast(values.dtype, np.int64):
         counts = np.bincount(np.subtract(values, least, dtype=np.int64).ravel())
     else:
         counts = np.unique(values, return_counts=True)[1]

@@ -88,28 +88,31 @@ def command(
     write_build(output, files)
 
     spec, cost, noise = recipe.spec, cost_of(core), noise_figures(recipe)
-    passes = named_passes(spec)
-    widths = {label: [step.bits for step in proven.steps] for label, proven in passes}
+    widths = {label: [step.bits for step in proven.steps] for label, proven in named_passes(spec)}
     document = json.loads(files["core.json"]) | dataclasses.asdict(cost) | noise
     document |= {"widths": widths, "matched": matched, "files": [str(output / file) for file in files]}
-    streams = ", ".join(f"{port} {s.slots} x {s.value_bits} bits" for port, s in spec.streams.items())
-    summary = facts({
-        "edge rule": spec.scheme.mode,
-        "streams": streams,
-        **{"widths" + f", {label}" * (len(passes) > 1): " ".join(map(str, row)) for label, row in widths.items()},
-        "adders": f"{cost.adders}" + f", and {cost.multipliers} multipliers" * bool(cost.multipliers),
-        "registers": f"{cost.register_bits} bits",
-        "memory": f"{cost.memory_bits} bits, {cost.memory_words} words a column" if cost.memory_bits else None,
-        "latency": f"{cost.latency} clocks" + f", plus {cost.latency_rows} rows a level" * bool(cost.latency_rows),
-        "noise": f"{noise['rounding_noise']:.2f} LSB RMS from rounding, {noise['noise']:.2f} with coefficient error",
-        "check": "skipped" if matched is None else f"{matched} samples matched the golden model",
-        "wrote": f"{output / recipe.module}.v, core.json, a testbench, a C model, a data sheet and a FuseSoC core",
-    })  # fmt: skip
-    report(
-        as_json,
-        document,
-        [f"{recipe.module}: {len(spec.scheme.steps)} steps", "", str(spec.scheme), "", *summary],
-    )
+    heading = f"{recipe.module}: {len(spec.scheme.steps)} steps"
+    report(as_json, document, [heading, "", str(spec.scheme), "", *_summary(document, output)])
+
+
+def _summary(core: dict[str, Any], output: Path) -> list[str]:
+    streams = (f"{port} {s['slots']} x {s['value_bits']} bits" for port, s in core["streams"].items())
+    widths = {
+        "widths" if label == "line" else f"widths, {label}": " ".join(map(str, row))
+        for label, row in core["widths"].items()
+    }
+    templates = {
+        "adders": "{adders}" + ", and {multipliers} multipliers" * bool(core["multipliers"]),
+        "registers": "{register_bits} bits",
+        "memory": "{memory_bits} bits, {memory_words} words a column" * bool(core["memory_bits"]),
+        "latency": "{latency} clocks" + ", plus {latency_rows} rows a level" * bool(core["latency_rows"]),
+        "noise": "{rounding_noise:.2f} LSB RMS from rounding, {noise:.2f} with coefficient error",
+        "check": "skipped" if core["matched"] is None else "{matched} samples matched the golden model",
+    }
+    figures = {name: template.format(**core) for name, template in templates.items() if template}
+    wrote = f"{output / core['verilog']}, core.json, a testbench, a C model, a data sheet and a FuseSoC core"
+    head = {"edge rule": core["scheme"]["mode"], "streams": ", ".join(streams)}
+    return facts(head | widths | figures | {"wrote": wrote})
 
 
 def _recipe(

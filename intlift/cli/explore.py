@@ -73,7 +73,7 @@ def command(
     from intlift.flow.plots import figure_bytes, front_figure
 
     check_plot(plot)
-    for given in [*wavelets, *([source] if source else [])]:
+    for given in [*wavelets, *([str(source)] if source else [])]:
         check_distinct(given, output, plot)
     named, recording = [*map(read_wavelet, dict.fromkeys(wavelets))], source and read_signal(source, column)
     data: dict[str, Any] = (

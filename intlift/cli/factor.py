@@ -87,14 +87,16 @@ def _figures(scheme: Scheme, bank: FilterBank) -> dict[str, Any]:
 
 
 def _facts(scheme: Scheme, bank: FilterBank, figures: dict[str, Any]) -> list[str]:
-    rounded = figures["distance"] > 1e-9
+    distance = f"{figures['distance']:.2g} to the nearest exact bank, which is what was factored"
+    moved = "low moved by {:+d} samples, and high by {:+d}".format(*figures["moved"])
+    flat, operations = float(sum(bank.low.values())), (lifting_operations(scheme), filtering_operations(bank))
     return facts({
         "condition": f"{figures['condition']:.4g} (the bank itself: {bank.condition():.4g})",
         "tap error": f"{figures['tap_error']:.2g}",
-        "distance": f"{figures['distance']:.2g} to the nearest exact bank, which is what was factored" if rounded else None,
-        "alignment": "low moved by {:+d} samples, high by {:+d}".format(*figures["moved"]) if any(figures["moved"]) else None,
-        "gain": f"{float(sum(bank.low.values())):.6g} on a flat signal; {figures['gain']:.6g} common to both bands",
-        "operations": f"{lifting_operations(scheme)} for a pair of samples, against {filtering_operations(bank)} by filtering",
+        "distance": distance if figures["distance"] > 1e-9 else None,
+        "alignment": moved if any(figures["moved"]) else None,
+        "gain": f"{flat:.6g} on a flat signal; {figures['gain']:.6g} common to both bands",
+        "operations": "{} for a pair of samples, against {} by filtering".format(*operations),
         "edge rule": scheme.mode,
     })  # fmt: skip
 
@@ -105,9 +107,9 @@ def _all(bank: FilterBank, limit: int, as_json: bool) -> None:
         if as_json:
             entries.append(scheme.to_dict() | {"report": _figures(scheme, bank) | {"eliminations": path}})
         else:
-            print(
-                f"branch {number}: eliminations {','.join(path) or 'none'}, condition {scheme.condition():.4g}\n{scheme}\n"
-            )
+            eliminations = ",".join(path) or "none"
+            print(f"branch {number}: eliminations {eliminations}, condition {scheme.condition():.4g}")
+            print(scheme, end="\n\n")
     if next(found, None):
         note(f"stopped after {limit} branches; raise --limit for more")
     if as_json:

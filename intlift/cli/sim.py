@@ -52,9 +52,7 @@ def command(
                 simulator = "verilator"
     core = core_of(recipe.spec)
     if simulator == "amaranth" and to_verilog(core, module, command=recipe.command) != verilog:
-        note(
-            "the Verilog file is not what core.json gives now; to test the file itself, use --simulator icarus"
-        )
+        note("the Verilog file differs from what core.json gives; test the file with --simulator icarus")
     with activity(f"simulating in {simulator}") as progress:
         matched = check_on(Bench(core, simulator, seed, vcd, progress.count, (module, verilog)), samples)
     document = {"module": module, "simulator": simulator, "matched": matched, "passed": True}
@@ -69,8 +67,8 @@ def _samples(path: Path, column: str | None, options: CoreOptions) -> list[np.nd
     least, most = recording.samples.min(initial=0), recording.samples.max(initial=0)
     if not options.samples.min <= least.item() <= most.item() <= options.samples.max:
         raise InputError(
-            f"the samples of {path} range from {recording.samples.min()} to {recording.samples.max()}, and this core takes "
-            f"{options.samples.min} to {options.samples.max}; build it with more --bits"
+            f"the samples of {path} range from {recording.samples.min()} to {recording.samples.max()}, and "
+            f"this core takes {options.samples.min} to {options.samples.max}; build it with more --bits"
             + (", or with --unsigned" if least >= 0 and options.signed else "")
         )
     if not options.dimensions <= recording.dimensions <= 2:

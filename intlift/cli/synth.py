@@ -32,10 +32,12 @@ def command(
     figures = {"LUTs": result.luts, "flip-flops": result.flip_flops, "RAMs": result.rams, "DSPs": result.dsps}
     timing = {}
     if result.mhz and (path := result.critical_path):
+        rate = result.mhz * recipe.spec.options.samples_per_clock
+        delays = f"{path['logic_ns']} ns logic, {path['routing_ns']} ns routing"
         timing = {
             "clock": f"{result.mhz} MHz (the median of {', '.join(map(str, result.mhz_by_seed))})",
-            "throughput": f"{result.mhz * recipe.spec.options.samples_per_clock:.0f} million samples a second",
-            "critical path": f"{' -> '.join(path['nets'])} ({path['logic_ns']} ns logic, {path['routing_ns']} ns routing)",
+            "throughput": f"{rate:.0f} million samples a second",
+            "critical path": f"{' -> '.join(path['nets'])} ({delays})",
         }
     lines = [f"{module} on {TARGETS[target].device}", *facts({**figures, **timing})]
     report(as_json, {"module": module, **dataclasses.asdict(result)}, lines)

@@ -81,8 +81,10 @@ def command(
     }
     rows = [(b.name, "x".join(map(str, b.shape)), b.min, b.max, f"{b.entropy:.3f}") for b in bands]
     lines = [
-        f"read {source}: {'x'.join(map(str, samples.shape))} samples of {samples.dtype}, from {samples.min()} to {samples.max()}",
+        f"read {source}: {'x'.join(map(str, samples.shape))} samples of {samples.dtype}, "
+        f"from {samples.min()} to {samples.max()}",
         *table(("band", "shape", "min", "max", "entropy"), rows),
-        f"{rates['bit_rate']:.3f} bits a sample, against {rates['input_entropy']:.3f} for the input; wrote {output}",
+        f"{rates['bit_rate']:.3f} bits a sample, against {rates['input_entropy']:.3f} for the input",
+        f"wrote {output}",
     ]
     report(as_json, document, lines)

@@ -28,28 +28,35 @@ def best_conditioned(bank: FilterBank, *, wide: bool = False) -> Scheme:
     seeds = sound_schemes(bank, count=32)
     found = seeds + (sound_schemes(bank, wide=True, count=32) if wide else [])
     goal = float_ladder(seeds[0]).matrix()
-    rng, retry_rng = np.random.default_rng(0), np.random.default_rng(1)
+    rng, shortest = np.random.default_rng(0), len(seeds[0].steps)
 
     def record() -> float:
         return min(map(Scheme.condition, found))
 
-    shortest = len(seeds[0].steps)
-    for count, first in itertools.product(
-        range(max(shortest, 2), min(shortest + _SPARE_STEPS, _LONGEST) + 1), (0, 1)
-    ):
-        known = [float_ladder(s) for s in sorted(found, key=Scheme.condition) if _fits_in(s, count)][:6]
-        starts = _starts(known, first, count, rng)
-        points = _descend(starts, first, goal)
-        found += _exact_schemes(points, first, goal, record())
+    def known(count: int) -> list[Ladder]:
+        return [float_ladder(s) for s in sorted(found, key=Scheme.condition) if _fits_in(s, count)][:6]
+
+    def search(starts: np.ndarray, first: int, stiffness: float = 1) -> np.ndarray:
+        points = _descend(starts, first, goal, stiffness)
+        found.extend([*_exact_schemes(points, first, goal, record())])
+        return points
+
+    shapes = itertools.product(range(max(shortest, 2), min(shortest + _SPARE_STEPS, _LONGEST) + 1), (0, 1))
+    ends = {
+        (count, first): search(_starts(known(count), first, count, rng), first) for count, first in shapes
+    }
+    # A long ladder's outer taps vanish only if some coefficients do. A free descent makes many of them
+    # small instead, which comes close to the bank and cannot be made exact.
+    for (count, first), points in ends.items():
         if len(points) and _log_condition(points)[0] < np.log(record() / 1.5):
-            # A long ladder's outer taps vanish only if some coefficients do. A free descent makes many
-            # of them small instead, which comes close to the bank and cannot be made exact.
-            retries = [(_pruned(points, len(starts), retry_rng), 1)]
-            if known and count <= shortest + 1:
-                retries.append((_loosened(known, first, starts.shape, retry_rng), 100))
-            for steps, stiffness in retries:
-                found += _exact_schemes(_descend(steps, first, goal, stiffness), first, goal, record())
+            search(_pruned(points, rng), first)
+            if known(count) and count <= shortest + 1:
+                search(_loosened(known(count), first, count, rng), first, stiffness=100)
     return min(found, key=lambda scheme: (float(f"{scheme.condition():.4g}"), len(scheme.steps)))
+
+
+def _number_of_starts(count: int) -> int:
+    return min(_MOST_STARTS, max(4, _WORK // count**3))
 
 
 def _fits_in(scheme: Scheme, count: int) -> bool:
@@ -58,7 +65,7 @@ def _fits_in(scheme: Scheme, count: int) -> bool:
 
 def _starts(known: list[Ladder], first: int, count: int, rng: np.random.Generator) -> np.ndarray:
     """Coefficients by start, step and side: known schemes with empty steps slipped in, and random ones."""
-    starts = rng.normal(0, 0.5, (min(_MOST_STARTS, max(4, _WORK // count**3)), count, 2))
+    starts = rng.normal(0, 0.5, (_number_of_starts(count), count, 2))
     for index, start in enumerate(starts[: len(starts) * 2 // 3] if known else []):
         rows = _rows(known[index % len(known)], first)
         while len(rows) + 2 <= count:
@@ -69,21 +76,19 @@ def _starts(known: list[Ladder], first: int, count: int, rng: np.random.Generato
     return starts
 
 
-def _pruned(points: np.ndarray, starts: int, rng: np.random.Generator) -> np.ndarray:
+def _pruned(points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """The best points, with some of their small coefficients set to zero."""
     count = points.shape[1] // 2
-    steps = points[np.arange(starts) % min(len(points), 4), :-1].reshape(starts, count, 2)
+    steps = points[np.arange(_number_of_starts(count)) % min(len(points), 4), :-1].reshape(-1, count, 2)
     for start, side in itertools.product(steps, (0, 1)):
         order = np.argsort(np.abs(start[:, side]) * rng.uniform(0.3, 1, count))
         start[order[: rng.integers(2, count // 2 + 2)], side] = 0
     return steps
 
 
-def _loosened(
-    known: list[Ladder], first: int, shape: tuple[int, ...], rng: np.random.Generator
-) -> np.ndarray:
+def _loosened(known: list[Ladder], first: int, count: int, rng: np.random.Generator) -> np.ndarray:
     """Known schemes, with some of their zero coefficients set free."""
-    steps = np.zeros(shape)
+    steps = np.zeros((_number_of_starts(count), count, 2))
     for start, ladder in zip(steps, itertools.cycle(known), strict=False):
         rows = _rows(ladder, first)[: len(start)]
         start[: len(rows)] = np.reshape(rows, (-1, 2))

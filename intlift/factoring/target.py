@@ -1,5 +1,6 @@
 """The bank that gets factored: the user's, made exact and free of delay."""
 
+import itertools
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -72,12 +73,12 @@ def targets_of(bank: FilterBank) -> list[Target]:
 def _without_crumbs(taps: Laurent) -> Laurent:
     """The filter without taps that are floating-point noise: tiny, and far below all the others."""
     sizes = sorted(abs(float(tap)) for tap in taps.terms.values())
-    crumbs = [a for a, b in zip(sizes, sizes[1:], strict=False) if a < 1e-14 * sizes[-1] and b > 1e4 * a]
+    crumbs = [a for a, b in itertools.pairwise(sizes) if a < 1e-14 * sizes[-1] and b > 1e4 * a]
     return taps.chopped(max(crumbs, default=0.0))
 
 
 def _unit(taps: Laurent) -> tuple[Laurent, Decimal]:
-    norm = sum(tap * tap for tap in taps.terms.values()).sqrt()
+    norm = Decimal(sum(tap * tap for tap in taps.terms.values())).sqrt()
     return taps.scaled(1 / norm), norm
 
 

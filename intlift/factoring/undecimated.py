@@ -14,7 +14,7 @@ _ACCURACY = 1e-9
 def undecimated_ladder(bank: FilterBank) -> Ladder:
     """Steps in floats, by Euclid's algorithm on the two filters. Offsets may be even, or zero."""
     filters = [taps.map(to_decimal) for taps in filters_of(bank)]
-    bands, lifts = list(filters), []
+    bands, lifts = list(filters), list[Lift]()
 
     def undo(target: int, taps: Laurent, remainder: Laurent) -> None:
         lifts.insert(0, Lift(target, taps))

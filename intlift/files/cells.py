@@ -62,7 +62,7 @@ def _commas_are_decimal(lines: list[str]) -> bool:
     """Whether every comma sits inside a number, in a way that would be odd for two whole numbers."""
     rows = [[word for word in line.split() if looks_like_number(word)] for line in lines]
     matches = [_WITH_DECIMAL_COMMA.fullmatch(word) for row in rows for word in row]
-    if not all(matches):
+    if not matches or not all(matches):
         return False
     pairs = [(match[1], match[2]) for match in matches if match and match[2]]
     return (
@@ -100,14 +100,14 @@ def rows_of(text: str) -> list[Row]:
         delimiter = ","
     rows = []
     for number, line in lines:
-        line = line.rstrip(";") if ends_statements else line
+        line, places = line.rstrip(";") if ends_statements else line, tuple[int, ...]()
         if delimiter is None and '"' in line and any(mark in line for mark in ",;"):
-            cells, places = _fields(line, ";" if '";' in line or ';"' in line else ","), ()
+            cells = _fields(line, ";" if '";' in line or ';"' in line else ",")
         elif delimiter is None:
             found = list(split_at_spaces(line.replace('"', " ").expandtabs()))
             cells, places = [cell for _, cell in found], tuple(place for place, _ in found)
         else:
-            cells, places = _fields(line.strip().strip("|") if delimiter == "|" else line, delimiter), ()
+            cells = _fields(line.strip().strip("|") if delimiter == "|" else line, delimiter)
         rows.append(
             Row(
                 number,

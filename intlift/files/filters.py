@@ -94,7 +94,9 @@ def _readings_of_json(document: Any) -> list[list[Series]]:
     if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
         document = {key: [row.get(key) for row in document] for key in document[0]}
     if isinstance(document, dict):
-        filters = {key: value for key, value in document.items() if isinstance(value, list | dict)}
+        filters: dict[str, Any] = {
+            key: value for key, value in document.items() if isinstance(value, list | dict)
+        }
         if all(isinstance(value, dict) for value in filters.values()):
             offsets = sorted({offset for value in filters.values() for offset in value})
             filters = {"offset": offsets} | {
@@ -141,7 +143,7 @@ def _bank(series: list[Series]) -> FilterBank:
         raise InputError(f"it has {reason}")
     if len(filters) > 2 or len(set(named)) < len(named) or (len(filters), named) == (1, ["high"]):
         raise InputError(
-            f"it has {len(filters)} rows or columns of taps, and the low-pass one is not clear; {HOW_TO_LABEL}"
+            f"it has {len(filters)} rows or columns of taps, and the low pass is not clear; {HOW_TO_LABEL}"
         )
     filters.sort(key=lambda pair: {"low": 0, None: 1, "high": 2}[pair[0]])
     return FilterBank(*(_taps(cells, offsets) for _, cells in filters))
@@ -171,7 +173,7 @@ def _taps(cells: list[str], offsets: list[str] | None) -> Any:
 
 
 def _number(cell: str) -> Number:
-    """Fractions and radicals stay exact. A decimal is taken as rounded, unless it is a short binary fraction."""
+    """Fractions and radicals stay exact. A decimal counts as rounded, unless it is short in binary."""
     value = parse_number(cell)
     short = isinstance(value, Fraction) and (1 << 20) % value.denominator == 0
     return float(value) if _DECIMAL.search(cell) and not short else value

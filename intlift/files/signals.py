@@ -136,8 +136,8 @@ def signal_bytes(recording: Recording, path: Path) -> bytes:
 
     def refuse(needs: str) -> InputError:
         return InputError(
-            f"{path} cannot hold these samples ({samples.dtype}, shape {samples.shape}, from {samples.min()} to "
-            f"{samples.max()}): it needs {needs}. A .npy file holds anything"
+            f"{path} cannot hold these samples ({samples.dtype}, shape {samples.shape}, "
+            f"from {samples.min()} to {samples.max()}): it needs {needs}. A .npy file holds anything"
         )
 
     if suffix == ".npy":

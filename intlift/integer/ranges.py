@@ -106,9 +106,8 @@ def proven_ranges(
                 if second is None
                 else gains[span, second]
             )
-            total = total + _through(gains[span, first], other, tuple(source)) * 2.0 ** (
-                scheme.level_shift * span
-            )
+            shifted = 2.0 ** (scheme.level_shift * span)
+            total = total + shifted * _through(gains[span, first], other, (source[0], source[1]))
         return _whole(total)
 
     def pass_ranges(source: Range, ranges: list[Range]) -> PassRanges:

@@ -71,7 +71,7 @@ class _Model:
         lifts, owners = self.unscaled.lifts, np.array([index for index, _ in self.constants])
         steps = [points[:, owners == index] @ self.shapes[owners == index] for index in range(len(lifts))]
         before = np.eye(2)[:, :, None] * np.ones((len(points), 1, 1, self.shapes.shape[1]), complex)
-        after, sources, effects = before.copy(), [], []
+        after, sources, effects = before.copy(), [], list[np.ndarray]()
         for (target, _), taps in zip(lifts, steps, strict=True):
             sources.append(before[:, 1 - target].copy())
             before[:, target] += taps[:, None] * before[:, 1 - target]

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module
+from amaranth import Cat, Const, Module, Shape
 from amaranth.lib import wiring
 
 from intlift.errors import InputError
@@ -32,7 +32,7 @@ class Axi4Stream(wiring.Component):
                 continue
             port, (head, separator, tail) = getattr(core, name), name.partition("_")
             name, inward = _NAMES.get(head, head) + separator + tail, member.flow == wiring.In
-            shape = port.payload.data.shape().elem_shape
+            shape = Shape.cast(port.payload.data.shape().elem_shape)
             stream = Stream("in" if inward else "out", len(port.payload.data), shape.width, shape.signed)
             self.streams[name], self._ports[name] = stream, port
             along, against = (wiring.In, wiring.Out) if inward else (wiring.Out, wiring.In)
@@ -58,10 +58,8 @@ class Axi4Stream(wiring.Component):
 
     def _connect(self, m: Module, name: str, stream: Stream) -> None:
         port, size, slots = self._ports[name], stream.slot_bits, range(stream.slots)
-        data, keep, last, user, valid, ready = (
-            getattr(self, f"{name}_t{signal}", None)
-            for signal in ("data", "keep", "last", "user", "valid", "ready")
-        )
+        data, keep, last, valid = (getattr(self, f"{name}_t{s}") for s in ("data", "keep", "last", "valid"))
+        user, ready = (getattr(self, f"{name}_t{signal}", None) for signal in ("user", "ready"))
         if stream.direction == "in":
             values = [data[n * size : n * size + stream.value_bits] for n in slots]
             flags = [last] if user is None else [last, user]

@@ -45,19 +45,19 @@ class Core(wiring.Component, metaclass=abc.ABCMeta):
     @functools.cached_property
     def _cost(self) -> Cost:
         m, cost = Module(), Cost()
-        self._build(m, cost, False)
+        self._build(m, cost, None)
         # Amaranth warns of a module that was never elaborated.
         Fragment.get(m, None)
         return cost
 
     def elaborate(self, platform: Any) -> Module:
         m, cost = Module(), Cost()
-        self._build(m, cost, platform == "formal")
+        self._build(m, cost, platform)
         self._cost = cost
         return m
 
     @abc.abstractmethod
-    def _build(self, m: Module, cost: Cost, formal: bool) -> None: ...
+    def _build(self, m: Module, cost: Cost, platform: object) -> None: ...
 
     def _enter_level(self, beat: Beat) -> Beat:
         shift = 0 if self.spec.options.inverse else self.spec.scheme.level_shift

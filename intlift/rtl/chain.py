@@ -26,7 +26,7 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """Samples in `input` are multiplied by `first_signs`, lifted by `links`, and multiplied by `last_signs`."""
+    """Samples in `input` go through `first_signs`, `links` and `last_signs`, in that order."""
 
     name: str
     mode: str

@@ -26,8 +26,12 @@ def _signed(
 
 
 def lift_columns(pipe: Pipeline, chain: Chain, beat: Beat, beats_in_row: int) -> tuple[Beat, int, int]:
-    """The finished rows, tagged `start`, and `low` where they hold LL; their delay in rows; and the words a column."""
-    forms = [DelayLines(chain), *([partial_sums.PartialSums(chain)] if partial_sums.suits(chain) else [])]
+    """The finished rows, their delay in rows, and the words of memory a column.
+
+    The rows are tagged `start`, and `low` where they hold LL.
+    """
+    forms: list[DelayLines | partial_sums.PartialSums] = [DelayLines(chain)]
+    forms += [partial_sums.PartialSums(chain)] if partial_sums.suits(chain) else []
     form = min(forms, key=lambda option: sum(word.bits for word in option.words))
     rows, name = Rows(pipe, beat, beats_in_row), f"{chain.name}sign"
     lanes = _signed(rows, name, beat.lanes, 0, chain.first_signs, chain.before_links)

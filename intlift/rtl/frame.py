@@ -9,7 +9,7 @@ from intlift import limits
 from intlift.catalog.schemes import Wavelet
 from intlift.integer.ranges import Range
 from intlift.rtl import window
-from intlift.rtl.base import Core
+from intlift.rtl.base import Core, cost_of
 from intlift.rtl.chain import chain_of
 from intlift.rtl.columns import lift_columns
 from intlift.rtl.handshake import fork, leaving, payload_of, stream_signature
@@ -50,6 +50,11 @@ class _FrameCore(Core):
         )
         size = wiring.In(_SIZE_BITS)
         super().__init__(wavelet, options, width=size, height=size, error=wiring.Out(1))
+
+    @property
+    def latency_rows(self) -> int:
+        """How many of its own rows each level's output lags behind its input."""
+        return cost_of(self).latency_rows
 
     def _rasters(self, m: Module, cost: Cost) -> list[Raster]:
         options = self.spec.options
@@ -110,7 +115,7 @@ class Forward2D(_FrameCore):
 
     _inverse = False
 
-    def _build(self, m: Module, cost: Cost, formal: bool) -> None:
+    def _build(self, m: Module, cost: Cost, platform: object) -> None:
         source = self.i
         for level, raster in enumerate(self._rasters(m, cost), 1):
             port, ready = getattr(self, f"o_l{level}"), Signal(name=f"l{level}_ready")
@@ -136,7 +141,7 @@ class Inverse2D(_FrameCore):
 
     _inverse = True
 
-    def _build(self, m: Module, cost: Cost, formal: bool) -> None:
+    def _build(self, m: Module, cost: Cost, platform: object) -> None:
         sink, levels, errors = self.o, self.spec.options.levels, []
         for level, raster in enumerate(self._rasters(m, cost), 1):
             intakes = [Intake(raster, "in", getattr(self, f"i_l{level}"), counted=levels > 1)]

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from amaranth import Cat, Const, Mux, Shape, Signal, Value
+from amaranth.hdl import Assert
 from amaranth.lib import data, stream
 
 from intlift.integer.ranges import Range
-from intlift.rtl.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.pipeline import BIT, MUX, PROVE_STREAMS, Beat, Pipeline, Word
 
 
 def stream_signature(
-    shape: Shape, slots: int, *, frames: bool = False, backpressure: bool = True
+    shape: Shape | int, slots: int, *, frames: bool = False, backpressure: bool = True
 ) -> stream.Signature:
     """A stream of lines, or of frames.
 
@@ -76,6 +77,9 @@ def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
     # Each copy feeds back on itself, so that synthesis does not merge them into one again.
     # They start at 0, since iCE40 would need an inverter after one that started at 1.
     pipe.m.d.sync += [enable.eq(ready | ~valid & (enable | ~stalled)) for enable in pipe.enables]
+    if pipe.platform == PROVE_STREAMS:
+        # The invariant that lets induction prove the stream rules.
+        pipe.m.d.sync += [Assert(Mux(stalled, ~enable, enable | ~valid)) for enable in pipe.enables]
     return beat
 
 

@@ -29,7 +29,7 @@ class Intake:
     ) -> None:
         pipe = raster.pipe
         self._raster, self._name, self._port = raster, name, port
-        # The beat in hand is a head if it can start a frame, and else plain. Two flags keep the logic shallow.
+        # The beat in hand is a head if it can start a frame, and else plain. Two flags keep logic shallow.
         self._head, self._plain = (
             pipe.flop(f"{name}_head", reset=True),
             pipe.flop(f"{name}_plain", reset=True),
@@ -57,7 +57,7 @@ class Intake:
         dropped = self._needed & self._plain & ~raster.started
         dropped = dropped if self._hunting is None else dropped & ~self._opens
         taken, begun = self._needed & raster.step, raster.step & ~raster.started
-        # Alone, a beat that is needed leaves unless it is an early head. That has few enough inputs to be fast.
+        # Alone, a beat that is needed leaves unless it is an early head. That has few inputs, so it is fast.
         leaves = self._needed & ~early if alone else taken | dropped
         m.d.comb += port.ready.eq(~self._head & ~self._plain | pipe.enable() & leaves)
 

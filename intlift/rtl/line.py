@@ -37,8 +37,8 @@ class _LineCore(Core):
         )
         super().__init__(wavelet, options)
 
-    def _build(self, m: Module, cost: Cost, formal: bool) -> None:
-        pipe = Pipeline(m, self.spec.options, cost, formal=formal)
+    def _build(self, m: Module, cost: Cost, platform: object) -> None:
+        pipe = Pipeline(m, self.spec.options, cost, platform=platform)
         if self.spec.options.backpressure:
             m.d.comb += self.i.ready.eq(pipe.enable())
         chain = chain_of(self.spec.scheme, ranges_of(self.spec)[0][0], self._inverse)

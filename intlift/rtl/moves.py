@@ -20,7 +20,7 @@ Signs = tuple[int, int]
 
 
 class Move(NamedTuple):
-    """By (lane, parity): the sample that goes there, and a tree whose leaf is not empty where it is negated."""
+    """By (lane, parity): the sample that goes there, and a tree with empty leaves unless it is negated."""
 
     name: str
     sources: dict[tuple[int, int], window.Tree]

@@ -11,6 +11,8 @@ from intlift.spec.options import CoreOptions
 BIT = Range(0, 1)
 # An attribute for a register that has no reset, but must not start as X.
 POWERS_UP = "powers_up"
+# Platforms under which a 1-D core brings assertions for a formal tool.
+PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
 # One stall register drives about this many flip-flops, directly and through a gate. More would put
@@ -92,9 +94,9 @@ class Pipeline:
     """Registers that all advance together, or all stall. A word is delayed only as far as it is used."""
 
     def __init__(
-        self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", formal: bool = False
+        self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", platform: object = None
     ) -> None:
-        self.m, self.options, self.cost, self.prefix, self.formal = m, options, cost, prefix, formal
+        self.m, self.options, self.cost, self.prefix, self.platform = m, options, cost, prefix, platform
         self.capacity = ADDER * options.adders_per_stage
         self.enables: list[Signal] = []
         self._loads = [0, 0]

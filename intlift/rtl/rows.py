@@ -13,21 +13,29 @@ from intlift.rtl.arithmetic import lifted, negated
 from intlift.rtl.chain import Chain, Link, Ranges
 from intlift.rtl.moves import Move, with_moves
 from intlift.rtl.neighbourhood import Neighbourhood
-from intlift.rtl.pipeline import BIT, Beat, Pipeline, Word
+from intlift.rtl.pipeline import BIT, PROVE_SUMS, Beat, Pipeline, Word
 from intlift.rtl.window import Tree
+from intlift.scheme import IntegerStep
 
 
 def _of_lane(ranges: Ranges, lane: int, lanes: int) -> Range:
     return Range.union(ranges) if lanes == 1 else ranges[lane % 2]
 
 
-def _proven(pipe: Pipeline, beat: Beat, lane: int, word: Word, ranges: Ranges) -> Word:
-    """`word`, cut down to its proven range. A formal run checks that nothing is lost."""
-    values = _of_lane(ranges, lane, len(beat.lanes))
-    if pipe.formal:
-        in_use = pipe.at(beat.valid, word.stage).value & pipe.at(beat.keep[lane], word.stage).value
-        pipe.m.d.sync += Assert(~in_use | (word.narrowed(values).value == word.value))
-    return word.narrowed(values)
+def _proven(beat: Beat, lane: int, word: Word, ranges: Ranges) -> Word:
+    """`word`, cut down to its proven range."""
+    return word.narrowed(_of_lane(ranges, lane, len(beat.lanes)))
+
+
+def _assert_exact(
+    pipe: Pipeline, step: IntegerStep, result: Word, words: list[Word], flags: list[Word]
+) -> None:
+    """For a formal run: while `flags` are high, no register between `words` and `result` has lost a bit."""
+    target, *operands = (pipe.at(word, result.stage).value for word in words)
+    total = sum(weight * operand for weight, operand in zip(step.weights.values(), operands, strict=True))
+    exact = target + step.sign * Value.cast(total + step.bias).shift_right(step.shift)
+    in_use = window.all_of([pipe.at(flag, result.stage).value for flag in flags])
+    pipe.m.d.sync += Assert(~in_use | (result.value == exact))
 
 
 def _gathered(
@@ -50,8 +58,8 @@ def _gathered(
         # The register that feeds the adders also remembers the sample for the next beat.
         near.history[position] = words[position].value
     skipped = ~near.has_parity(link.target) if lanes == 1 else None
-    values = {p: window.selected(tree, near.exists, near.sample, skipped) for p, tree in gathered.items()}
-    for position, value in values.items():
+    chosen = {p: window.selected(tree, near.exists, near.sample, skipped) for p, tree in gathered.items()}
+    for position, value in chosen.items():
         pipe.load(words[position].value, value, near.now(beat.valid) if position in near.recalled else None)
     passing = [words[n].narrowed(source) if n in gathered else word for n, word in enumerate(beat.lanes)]
     return replace(beat, lanes=passing), words
@@ -62,10 +70,12 @@ def _step(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> Beat:
     beat, words = _gathered(pipe, link, beat, window.window(mode, len(beat.lanes), link.target, offsets))
     lanes = list(beat.lanes)
     for n in window.targets(len(lanes), link.target):
-        word = lifted(
-            pipe, f"{link.name}_lane{n}", link.step, lanes[n], [words[n + offset] for offset in offsets]
+        target, operands = lanes[n], [words[n + offset] for offset in offsets]
+        lanes[n] = _proven(
+            beat, n, lifted(pipe, f"{link.name}_lane{n}", link.step, target, operands), link.after
         )
-        lanes[n] = _proven(pipe, beat, n, word, link.after)
+        if pipe.platform == PROVE_SUMS:
+            _assert_exact(pipe, link.step, lanes[n], [target, *operands], [beat.valid, beat.keep[n]])
     return replace(beat, lanes=lanes)
 
 
@@ -89,7 +99,7 @@ def _moved(pipe: Pipeline, move: Move, beat: Beat) -> Beat:
         word = Word(by_parity(n, sources), values, name, near.stage, pipe.capacity)
         if (when := by_parity(n, negations)) is not False:
             word = negated(pipe, name, word, Word(Value.cast(when), BIT, f"{name}_when", near.stage))
-        lanes.append(_proven(pipe, near.beat, n, word, move.after))
+        lanes.append(_proven(near.beat, n, word, move.after))
     return replace(near.beat, lanes=lanes)
 
 
@@ -104,7 +114,7 @@ def _signed(pipe: Pipeline, name: str, beat: Beat, signs: tuple[int, int], range
         tests = [near.exists(-1) | near.exists(1)] if n == 0 and signs[0] < 0 else []
         tests += [near.has_parity(signs.index(-1))] if len(lanes) == 1 and 1 in signs else []
         when = Word(window.all_of(tests), BIT, f"{name}_when", near.stage)
-        lanes[n] = _proven(pipe, beat, n, negated(pipe, f"{name}_lane{n}", lanes[n], when), ranges)
+        lanes[n] = _proven(beat, n, negated(pipe, f"{name}_lane{n}", lanes[n], when), ranges)
     return replace(beat, lanes=lanes)
 
 

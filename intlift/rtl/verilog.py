@@ -146,7 +146,8 @@ def module_text(component: wiring.Component, name: str) -> str:
         for domain in sorted(fragment.statements):
             writer.domain(domain, fragment.statements[domain])
     ports = ["input  wire aclk", "input  wire aresetn"] + [
-        f"{'input ' if member.flow == wiring.In else 'output'} wire {_range(len(getattr(component, port)))}{port}"
+        f"{'input ' if member.flow == wiring.In else 'output'} wire "
+        f"{_range(len(getattr(component, port)))}{port}"
         for port, member in members.items()
     ]
     lines = [

@@ -68,7 +68,7 @@ def conventions_of(scheme: Conventions) -> dict[str, Any]:
 
 def radius_of(steps: Iterable[Any], mode: str) -> int:
     """How far from itself any result of these steps can depend on the input, at the edges too."""
-    extents = {parity: (0, 0) for parity in PARITIES}
+    extents = dict.fromkeys(PARITIES, (0, 0))
     fold = 0
     for step in steps:
         if offsets := list(step.taps):

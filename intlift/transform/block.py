@@ -75,7 +75,7 @@ class Block:
         return magnitude(self.band(axis, parity))
 
     def lifter(self, axis: int, operation: Operation, mode: str) -> Callable[[Headroom | None], None]:
-        """A function that applies one step along one axis. It serves any spans of these lengths and parities."""
+        """A function that applies one step along one axis, to any spans of these lengths and parities."""
         target = operation.target
         stride = math.prod(self.shape[axis + 1 :])
         begin, end = self.margin * stride, self.size - self.margin * stride

@@ -80,7 +80,7 @@ def swt(
 
 
 def iswt(coefficients: UndecimatedCoefficients, *, branch: str = "mean") -> np.ndarray:
-    """The samples again. Undoing the steps gives them twice: take the `"low"` or `"high"` branch, or the mean."""
+    """The samples again. Undoing the steps gives them twice: `branch` is "low", "high" or "mean"."""
     if not isinstance(coefficients, UndecimatedCoefficients):
         raise InputError(f"iswt takes what swt returns, not {type(coefficients).__name__}")
     limits.one_of("branch", branch, ("mean", "low", "high"))

@@ -31,7 +31,7 @@ class _Port:
     def start(self, batch: Batch, rng: np.random.Generator) -> None:
         self.due, self.valid = len(batch.beats[self.name].last), False
         self.clocks: list[int] = []
-        words = encode(self.stream, batch.beats[self.name], rng) if self.inward else []
+        words: Any = encode(self.stream, batch.beats[self.name], rng) if self.inward else []
         self.words = [int.from_bytes(word.tobytes(), "little") for word in words]
 
     def drive(self, batch: Batch, clock: int, rng: random.Random) -> int:

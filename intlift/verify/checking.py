@@ -76,7 +76,8 @@ def _interrupted(bench: Bench) -> Batch:
     length = spec.options.samples_per_clock * (latency + 16)
     columns = min(13, spec.options.max_width or 1)
     shape = (-(-length // columns), columns) if bench.frames else (length,)
-    samples = np.random.default_rng(bench.seed).integers(*spec.options.samples, shape, endpoint=True)
+    least, most = spec.options.samples
+    samples = np.random.default_rng(bench.seed).integers(least, most, shape, endpoint=True)
     return replace(bench.batch([expected(spec, samples)], 0, 0.2), reset_after=latency + 9)
 
 

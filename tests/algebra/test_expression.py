@@ -27,7 +27,17 @@ def test_expressions_stay_exact(text, value):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "1/0", "sqrt(-1)", "9^9^9^9", "1e999999999", "(" * 500 + "1" + ")" * 500, "1+" * 5000 + "1", "nan", "1 2"],
+    [
+        "",
+        "1/0",
+        "sqrt(-1)",
+        "9^9^9^9",
+        "1e999999999",
+        "(" * 500 + "1" + ")" * 500,
+        "1+" * 5000 + "1",
+        "nan",
+        "1 2",
+    ],
 )
 def test_bad_or_huge_expressions_are_refused(text):
     with pytest.raises(InputError):

@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 
 from intlift.algebra.laurent import Laurent, divide, divide_fully
 
-polynomials = st.dictionaries(st.integers(-5, 5), st.fractions(-9, 9, max_denominator=9), max_size=6).map(Laurent)
+polynomials = st.dictionaries(st.integers(-5, 5), st.fractions(-9, 9, max_denominator=9), max_size=6).map(
+    Laurent
+)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,9 @@ def test_the_names():
     assert {*PYWAVELETS, "spline4.2", "spline4.4", "jpeg2000_97", "ccsds122"} <= set(intlift.wavelist())
 
 
-@pytest.mark.parametrize(("alias", "name"), [("5/3", "jpeg2000_53"), ("9/7", "bior4.4"), ("D4", "db2"), ("HAAR", "haar")])
+@pytest.mark.parametrize(
+    ("alias", "name"), [("5/3", "jpeg2000_53"), ("9/7", "bior4.4"), ("D4", "db2"), ("HAAR", "haar")]
+)
 def test_aliases(alias, name):
     assert intlift.integer_scheme(alias) == intlift.integer_scheme(name)
 
@@ -48,5 +50,7 @@ def test_a_scheme_that_drifted_is_refused(monkeypatch):
 
 def test_the_golden_model_loads_no_heavy_library():
     code = "import intlift.verify, sys; intlift.lwt([1, 2], 'db4'); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert not {"sympy", "amaranth", "matplotlib"} & set(loaded)

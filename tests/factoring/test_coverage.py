@@ -34,7 +34,9 @@ def test_splines_are_exact(name):
         assert distance(scheme, intlift.factor(twin).filter_bank()) < 1e-12
 
 
-@pytest.mark.parametrize(("name", "most"), [("bior2.2", 2), ("bior4.4", 4), ("bior2.4", 9), ("bior2.6", 13), ("bior2.8", 17)])
+@pytest.mark.parametrize(
+    ("name", "most"), [("bior2.2", 2), ("bior4.4", 4), ("bior2.4", 9), ("bior2.6", 13), ("bior2.8", 17)]
+)
 def test_step_counts(name, most):
     assert len(intlift.factor(name).steps) <= most
 
@@ -42,7 +44,9 @@ def test_step_counts(name, most):
 def schemes(reach, coefficients):
     taps = st.dictionaries(st.sampled_from(range(-reach, reach + 1, 2)), coefficients, min_size=1, max_size=3)
     return st.builds(
-        lambda first, rows, scale: Scheme([Step(("even", "odd")[(first + i) % 2], t) for i, t in enumerate(rows)], scale),
+        lambda first, rows, scale: Scheme(
+            [Step(("even", "odd")[(first + i) % 2], t) for i, t in enumerate(rows)], scale
+        ),
         st.integers(0, 1),
         st.lists(taps, max_size=5),
         st.tuples(coefficients, coefficients),
@@ -57,7 +61,14 @@ def test_random_exact_banks_come_back_exactly(source):
 
 
 @settings(max_examples=20)
-@given(schemes(3, st.integers(0, 1 << 30).map(lambda seed: np.random.default_rng(seed).uniform(0.1, 1.2) * (-1) ** seed)))
+@given(
+    schemes(
+        3,
+        st.integers(0, 1 << 30).map(
+            lambda seed: np.random.default_rng(seed).uniform(0.1, 1.2) * (-1) ** seed
+        ),
+    )
+)
 def test_random_float_banks(source):
     bank = source.filter_bank()
     scheme = intlift.factor(bank)

@@ -28,7 +28,9 @@ def coefficients(scheme):
 
 
 def same(ours, theirs):
-    return len(ours) == len(theirs) and all(sympy.simplify(a - b) == 0 for a, b in zip(ours, theirs, strict=True))
+    return len(ours) == len(theirs) and all(
+        sympy.simplify(a - b) == 0 for a, b in zip(ours, theirs, strict=True)
+    )
 
 
 def test_haar():
@@ -66,7 +68,10 @@ def test_cubic_b_spline():
     [(HAAR, 3, 3), ("db2", 14, 10), ("db3", 22, 14), ("bior4.4", 23, 14), (CUBIC_B_SPLINE, 17, 10)],
 )
 def test_operation_counts(wavelet, standard, lifting):
-    assert (filtering_operations(bank_of(wavelet)), lifting_operations(intlift.factor(wavelet))) == (standard, lifting)
+    assert (filtering_operations(bank_of(wavelet)), lifting_operations(intlift.factor(wavelet))) == (
+        standard,
+        lifting,
+    )
 
 
 def test_d4_takes_nine_operations_in_the_papers_indexing():

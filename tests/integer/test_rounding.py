@@ -13,7 +13,9 @@ from tests.helpers import PYWAVELETS, is_nearest_neighbour
 def test_noise_is_low_and_as_predicted(name, rng):
     x, wavelet = rng.integers(-128, 128, 1 << 15), pywt.Wavelet(name)
     coefficients = intlift.lwt(x, name, mode="periodization")
-    noise = np.sqrt(np.mean((coefficients.to_array() - np.concatenate(pywt.dwt(x, name, "periodization"))) ** 2))
+    noise = np.sqrt(
+        np.mean((coefficients.to_array() - np.concatenate(pywt.dwt(x, name, "periodization"))) ** 2)
+    )
     bound = 2.2 if not wavelet.orthogonal or wavelet.dec_len > 20 else 1.15 if wavelet.dec_len > 10 else 0.75
     assert noise < bound
     assert intlift.noise(name) == pytest.approx(noise, rel=0.05)
@@ -32,7 +34,9 @@ def test_a_dropped_scale_is_recorded():
 
 
 def test_dyadic_coefficients_stay_exact_and_others_get_12_bits():
-    steps = intlift.integer_scheme(Scheme([Step("odd", {1: Fraction(3, 1 << 15)}), Step("even", {1: 0.3})])).steps
+    steps = intlift.integer_scheme(
+        Scheme([Step("odd", {1: Fraction(3, 1 << 15)}), Step("even", {1: 0.3})])
+    ).steps
     assert [step.taps[1] for step in steps] == [Fraction(3, 1 << 15), Fraction(1229, 4096)]
 
 
@@ -43,4 +47,9 @@ def test_frac_bits_bounds_every_denominator(name):
 
 
 def test_a_factor_of_minus_one_is_a_negation():
-    assert intlift.lwt([3, 5, 7, 9], intlift.integer_scheme(Scheme([], (1, -1)))).to_array().tolist() == [3, 7, -5, -9]
+    assert intlift.lwt([3, 5, 7, 9], intlift.integer_scheme(Scheme([], (1, -1)))).to_array().tolist() == [
+        3,
+        7,
+        -5,
+        -9,
+    ]

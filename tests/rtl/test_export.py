@@ -20,16 +20,23 @@ CORES = {
 def test_cores_are_lint_clean_and_share_a_design(tmp_path):
     for name, make in CORES.items():
         (tmp_path / f"{name}.v").write_text(to_verilog(make(), name))
-        lint = subprocess.run(["verilator", "--lint-only", f"{name}.v"], cwd=tmp_path, capture_output=True, text=True)
+        lint = subprocess.run(
+            ["verilator", "--lint-only", f"{name}.v"], cwd=tmp_path, capture_output=True, text=True
+        )
         assert (lint.returncode, lint.stderr) == (0, "")
-    assert subprocess.run(["iverilog", "-g2005", *(f"{name}.v" for name in CORES)], cwd=tmp_path).returncode == 0
+    assert (
+        subprocess.run(["iverilog", "-g2005", *(f"{name}.v" for name in CORES)], cwd=tmp_path).returncode == 0
+    )
 
 
 def test_the_text_is_one_module_with_a_header_and_named_steps():
     text = to_verilog(Forward1D("5/3", bits=16), "core", command="intlift build\n`include x")
     header, body = text.split("\nmodule core")
     assert all(line.startswith("//") for line in header.splitlines())
-    assert all(fact in header for fact in ("step1: odd  -= (x[n-1] + x[n+1]) >> 1    [17]", "Latency", "intlift build"))
+    assert all(
+        fact in header
+        for fact in ("step1: odd  -= (x[n-1] + x[n+1]) >> 1    [17]", "Latency", "intlift build")
+    )
     assert "step2_" in body and "\nmodule" not in body and ".py" not in text
 
 

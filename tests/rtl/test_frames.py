@@ -22,17 +22,27 @@ both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])
 @both
 @pytest.mark.parametrize(
     ("name", "levels", "lanes"),
-    [("5/3", 6, 2), ("5/3", 2, 1), ("5/3", 3, 16), ("vc2_legall", 3, 4), ("ccsds122", 3, 2), ("db2", 2, 2), ("9/7", 1, 2)],
+    [
+        ("5/3", 6, 2),
+        ("5/3", 2, 1),
+        ("5/3", 3, 16),
+        ("vc2_legall", 3, 4),
+        ("ccsds122", 3, 2),
+        ("db2", 2, 2),
+        ("9/7", 1, 2),
+    ],
 )
 def test_exported_verilog_equals_the_model(kind, name, levels, lanes):
-    assert verify.check(kind(name, bits=10, max_width=70, levels=levels, samples_per_clock=lanes), simulator="icarus")
+    assert verify.check(
+        kind(name, bits=10, max_width=70, levels=levels, samples_per_clock=lanes), simulator="icarus"
+    )
 
 
 @icarus
 @settings(max_examples=25)
 @given(
     st.sampled_from([Forward2D, Inverse2D]),
-    integer_schemes(["reflect", "clamp", "zero", "linear"]).map(lambda s: dataclasses.replace(s, steps=s.steps[:3])),
+    integer_schemes(["reflect", "clamp", "zero", "linear"], most_steps=3),
     st.fixed_dictionaries({
         "bits": st.integers(2, 9),
         "signed": st.booleans(),
@@ -82,7 +92,9 @@ def early_last(beats):
 
 
 def late_last(beats):
-    return beats.cut(np.r_[0, np.arange(len(beats.last))])._replace(user=np.r_[True, [False] * len(beats.last)])
+    return beats.cut(np.r_[0, np.arange(len(beats.last))])._replace(
+        user=np.r_[True, [False] * len(beats.last)]
+    )
 
 
 def no_tuser(beats):
@@ -97,21 +109,33 @@ def cut_short(beats):
 @pytest.mark.parametrize("damage", [early_last, late_last, no_tuser, cut_short])
 @pytest.mark.parametrize(
     ("kind", "levels", "port"),
-    [(Forward2D, 1, "s_axis"), (Forward2D, 3, "s_axis"), (Inverse2D, 1, "s_axis_l1"), (Inverse2D, 2, "s_axis_l1"), (Inverse2D, 2, "s_axis_l2")],
+    [
+        (Forward2D, 1, "s_axis"),
+        (Forward2D, 3, "s_axis"),
+        (Inverse2D, 1, "s_axis_l1"),
+        (Inverse2D, 2, "s_axis_l1"),
+        (Inverse2D, 2, "s_axis_l2"),
+    ],
 )
 @pytest.mark.parametrize("pauses", [0, 0.3])
 def test_a_bad_frame_raises_error_and_the_next_is_right(damage, kind, levels, port, pauses, rng):
     core = kind("5/3", bits=8, max_width=16, levels=levels)
     bench = Bench(core, "icarus")
-    before, bad, after = (bench.batch([verify.expected(core.spec, rng.integers(-128, 128, (6, 14)))]) for _ in range(3))
+    before, bad, after = (
+        bench.batch([verify.expected(core.spec, rng.integers(-128, 128, (6, 14)))]) for _ in range(3)
+    )
     bad = dataclasses.replace(bad, beats=bad.beats | {port: damage(bad.beats[port])})
     # A frame with no start at all is dropped, unless other streams must stay in step with it.
     dropped = bench.names("out") if damage is no_tuser and len(bench.names("in")) == 1 else []
     beats = {
-        name: Beats.joined(batch.beats[name] for batch in ((before, after) if name in dropped else (before, bad, after)))
+        name: Beats.joined(
+            batch.beats[name] for batch in ((before, after) if name in dropped else (before, bad, after))
+        )
         for name in before.beats
     }
-    trace, later = bench.simulate([dataclasses.replace(before, beats=beats, gaps=pauses, stalls=pauses), before])
+    trace, later = bench.simulate(
+        [dataclasses.replace(before, beats=beats, gaps=pauses, stalls=pauses), before]
+    )
     assert trace.error_clocks and not later.error_clocks
     for name, got in trace.beats.items():
         count = len(after.beats[name].last)

@@ -67,7 +67,9 @@ def test_the_longest_daubechies_core(rng):
     assert verify.check(Forward1D("db38", bits=8), lines, simulator="icarus") == 100
 
 
-@pytest.mark.parametrize("simulator", ["amaranth", pytest.param("verilator", marks=pytest.mark.needs("verilator"))])
+@pytest.mark.parametrize(
+    "simulator", ["amaranth", pytest.param("verilator", marks=pytest.mark.needs("verilator"))]
+)
 def test_the_other_simulators(simulator):
     assert verify.check(Forward1D("db2", bits=10), simulator=simulator)
 
@@ -75,7 +77,9 @@ def test_the_other_simulators(simulator):
 def test_run_gives_lines_in_place_and_the_inverse_undoes_them(rng):
     lines = [rng.integers(-128, 128, length).tolist() for length in (5, 1, 8)]
     coefficients = verify.run(Forward1D("db2", bits=8), lines)
-    assert [c.tolist() for c in coefficients] == [lifted_in_place(x, intlift.integer_scheme("db2")) for x in lines]
+    assert [c.tolist() for c in coefficients] == [
+        lifted_in_place(x, intlift.integer_scheme("db2")) for x in lines
+    ]
     assert [x.tolist() for x in verify.run(Inverse1D("db2", bits=8), coefficients)] == lines
 
 
@@ -94,7 +98,9 @@ def test_one_wrong_coefficient_fails_the_check():
 def test_a_beat_moves_on_every_clock_and_takes_the_stated_latency(kind, name, lanes):
     core = kind(name, bits=8, samples_per_clock=lanes)
     bench = Bench(core)
-    (trace,) = bench.simulate([bench.batch([verify.expected(core.spec, np.ones(n)) for n in (1, 9, 2, 2, 40, 3)])])
+    (trace,) = bench.simulate(
+        [bench.batch([verify.expected(core.spec, np.ones(n)) for n in (1, 9, 2, 2, 40, 3)])]
+    )
     assert set(np.diff(trace.clocks["s_axis"])) == {1}
     assert set(trace.clocks["m_axis"] - trace.clocks["s_axis"]) == {core.latency}
 
@@ -112,7 +118,8 @@ def test_only_the_dsp_option_multiplies():
 def test_verilog_grows_in_step_with_the_scheme():
     scheme = intlift.integer_scheme("coif1")
     short, long = (
-        len(to_verilog(Forward1D(dataclasses.replace(scheme, steps=scheme.steps * n), bits=12), "core")) for n in (2, 8)
+        len(to_verilog(Forward1D(dataclasses.replace(scheme, steps=scheme.steps * n), bits=12), "core"))
+        for n in (2, 8)
     )
     assert long < 5 * short
 

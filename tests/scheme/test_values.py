@@ -16,7 +16,9 @@ def test_an_integer_scheme_survives_json_and_pickle(scheme):
     assert IntegerScheme.from_json(scheme.to_json()) == scheme == pickle.loads(pickle.dumps(scheme))
 
 
-@pytest.mark.parametrize(("name", "exact"), [("bior4.4", False), ("spline4.2", True), ("db2", True), ("db4", True)])
+@pytest.mark.parametrize(
+    ("name", "exact"), [("bior4.4", False), ("spline4.2", True), ("db2", True), ("db4", True)]
+)
 def test_a_real_scheme_survives_json(name, exact):
     scheme = intlift.factor(name, exact=exact)
     assert Scheme.from_json(scheme.to_json()) == scheme

@@ -22,7 +22,13 @@ def test_one_level_equals_plain_python(scheme, line):
 
 
 @settings(max_examples=200)
-@given(samples, st.sampled_from(["5/3", "db3", "vc2_dd137", "9/7"]), st.sampled_from(MODES), st.integers(0, 4), st.integers(-3, 3))
+@given(
+    samples,
+    st.sampled_from(["5/3", "db3", "vc2_dd137", "9/7"]),
+    st.sampled_from(MODES),
+    st.integers(0, 4),
+    st.integers(-3, 3),
+)
 def test_any_shape_mode_and_origin_is_reversible(x, name, mode, level, origin):
     try:
         coefficients = lwt(x, name, level, mode=mode, origin=origin)
@@ -41,11 +47,14 @@ def test_floats_are_reversible_at_every_length(mode, rng):
         assert np.allclose(ilwt(lwt(x, intlift.factor("db3"), 2, mode=mode)), x)
 
 
+@pytest.mark.needs("cc")
 @settings(max_examples=200)
 @given(integer_schemes(["reflect", "clamp", "zero"], reach=7), st.sampled_from(DTYPES), st.data())
 def test_the_kernel_equals_numpy(scheme, dtype, data):
-    assert kernel.compiled or pytest.skip("the compiled kernel is not built")
-    image = data.draw(arrays.arrays(dtype, arrays.array_shapes(min_dims=2, max_dims=2, min_side=2, max_side=40)))
+    assert kernel.compiled, "the kernel is not built: install intlift again, now that there is a compiler"
+    image = data.draw(
+        arrays.arrays(dtype, arrays.array_shapes(min_dims=2, max_dims=2, min_side=2, max_side=40))
+    )
     axes = data.draw(st.permutations([0, 1]))
     fast = lwt(image, scheme, axes=axes)
     with pytest.MonkeyPatch.context() as patch:
@@ -102,7 +111,15 @@ def test_layout_in_memory_does_not_matter(rng):
     frozen.flags.writeable = False
     strided, backwards = image.repeat(2, 1)[:, ::2], image[::-1].copy()[::-1]
     wanted = lwt(image.copy(), "9/7", 2).to_array()
-    for form in (frozen, strided, backwards, np.asfortranarray(image), image.astype(">i2"), image.tolist(), image * 1.0):
+    for form in (
+        frozen,
+        strided,
+        backwards,
+        np.asfortranarray(image),
+        image.astype(">i2"),
+        image.tolist(),
+        image * 1.0,
+    ):
         assert (lwt(form, "9/7", 2).to_array() == wanted).all()
         assert (np.asarray(form) == frozen).all()
 
@@ -136,7 +153,9 @@ def test_bad_input_is_named(x, arguments, cause):
         lwt(x, "5/3", **arguments)
 
 
-@pytest.mark.parametrize(("shape", "theirs"), [((32,), pywt.wavedec), ((32, 48), pywt.wavedec2), ((16, 32, 16), pywt.wavedecn)])
+@pytest.mark.parametrize(
+    ("shape", "theirs"), [((32,), pywt.wavedec), ((32, 48), pywt.wavedec2), ((16, 32, 16), pywt.wavedecn)]
+)
 def test_lists_are_in_pywavelets_order(shape, theirs, rng):
     x, scheme = rng.normal(size=shape), intlift.factor("db2")
     wanted = theirs(x, "db2", "periodization", 2)

@@ -17,7 +17,10 @@ VECTORS = sorted(Path(__file__).parents[3].glob("*/vectors/*.json"))
 
 
 def test_shifts_floor():
-    assert [band.tolist() for band in intlift.lwt([-3, 0, 0, 5, -8], "5/3").to_list()] == [[-2, 3, -3], [2, 9]]
+    assert [band.tolist() for band in intlift.lwt([-3, 0, 0, 5, -8], "5/3").to_list()] == [
+        [-2, 3, -3],
+        [2, 9],
+    ]
 
 
 @pytest.mark.parametrize("shape", [(512, 512), (63, 95)])
@@ -71,7 +74,9 @@ def test_ccsds_weights(rng):
     image = rng.integers(0, 1 << 16, (16, 24))
     plain, weighted = (intlift.lwt(image, "ccsds122", 3, weighted=flag) for flag in (False, True))
     assert (weighted.to_list()[0] == 8 * plain.to_list()[0]).all()
-    for ours, bands, weights in zip(weighted.to_list()[1:], plain.to_list()[1:], [(8, 8, 4), (4, 4, 2), (2, 2, 1)], strict=True):
+    for ours, bands, weights in zip(
+        weighted.to_list()[1:], plain.to_list()[1:], [(8, 8, 4), (4, 4, 2), (2, 2, 1)], strict=True
+    ):
         assert all((a == b * w).all() for a, b, w in zip(ours, bands, weights, strict=True))
     assert (intlift.ilwt(weighted) == image).all()
 

@@ -23,7 +23,10 @@ def test_any_two_filters_with_their_taps_spread(bank, rng):
     low = x = rng.normal(size=37)
     ours = swt(x, bank, 3)
     for level in range(3):
-        low, high = (sum(float(t) * np.roll(low, -o << level) for o, t in taps.items()) for taps in (bank.low, bank.high))
+        low, high = (
+            sum(float(t) * np.roll(low, -o << level) for o, t in taps.items())
+            for taps in (bank.low, bank.high)
+        )
         assert np.allclose(ours.highs[level], high)
     assert np.allclose(ours.low, low)
 
@@ -35,7 +38,9 @@ def test_every_branch_restores_every_length(mode, wavelet, rng):
         x = rng.integers(-500, 500, (length, 2))
         for branch in ("mean", "low", "high"):
             assert (iswt(swt(x, wavelet, 2, axis=0, mode=mode), branch=branch) == x).all()
-            assert np.allclose(iswt(swt(x / 7, wavelet, 2, axis=0, mode=mode), branch=branch), x / 7, atol=1e-6)
+            assert np.allclose(
+                iswt(swt(x / 7, wavelet, 2, axis=0, mode=mode), branch=branch), x / 7, atol=1e-6
+            )
 
 
 def test_filters_that_sum_to_one_reconstruct_by_adding(rng):

@@ -17,13 +17,18 @@ def test_beats_by_hand():
 @given(st.sampled_from([1, 2, 16]), st.integers(2, 40), st.booleans(), st.data())
 def test_packing_is_undone(slots, bits, is_signed, data):
     stream, least = Stream("in", slots, bits, is_signed), -is_signed << bits - 1
-    lines = data.draw(st.lists(st.lists(st.integers(least, least + 2**bits - 1), min_size=1), min_size=1, max_size=3))
-    assert [line.tolist() for line in stream.unpack(beat for line in lines for beat in stream.pack(line))] == lines
+    lines = data.draw(
+        st.lists(st.lists(st.integers(least, least + 2**bits - 1), min_size=1), min_size=1, max_size=3)
+    )
+    assert [
+        line.tolist() for line in stream.unpack(beat for line in lines for beat in stream.pack(line))
+    ] == lines
     assert stream.from_bytes(stream.to_bytes(lines[0])).tolist() == lines[0]
 
 
 @pytest.mark.parametrize(
-    ("lines", "cause"), [([[0, 200]], "range from 0 to 200"), ([[]], "at least one"), ([1, 2], "list of lines")]
+    ("lines", "cause"),
+    [([[0, 200]], "range from 0 to 200"), ([[]], "at least one"), ([1, 2], "list of lines")],
 )
 def test_bad_lines(lines, cause):
     with pytest.raises(InputError, match=cause):
@@ -52,7 +57,9 @@ class Faulty(wiring.Component):
         return m
 
 
-@pytest.mark.parametrize("simulator", ["amaranth", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))])
+@pytest.mark.parametrize(
+    "simulator", ["amaranth", pytest.param("icarus", marks=pytest.mark.needs("iverilog"))]
+)
 def test_the_harness_catches_broken_protocol(simulator):
     line = np.arange(40)
     assert (verify.run(Faulty(None), [line], simulator=simulator)[0] == line).all()

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint
+
+demo: $(VENV)/.has-base
+	$(BIN)/intlift build db4 --bits 12 -o build/db4
+
+test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+# One marker for each set of extras, so that `make demo` installs only what it needs.
+$(VENV)/.has-%: pyproject.toml intlift/transform/_kernel.c | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.$(if $(filter base,$*),,[$*])'
+	touch $@
