@@ -1,4 +1,5 @@
 import hashlib
+import json
 import subprocess
 import sys
 
@@ -29,16 +30,23 @@ def test_a_mistyped_name_gets_the_nearest():
         intlift.factor("bior44")
 
 
-def test_every_name_keeps_its_integer_coefficients():
-    """The digest is of released behaviour. It may never change: pin a new name beside it."""
-    x, digest = np.arange(203) ** 3 % 4093 - 2046, hashlib.sha256()
-    for name in sorted(intlift.wavelist()):
+def test_every_name_is_pinned():
+    """A pinned name checks its own fingerprint whenever it is used."""
+    for name in set(intlift.wavelist()) - {*INTEGER_STANDARDS, *pins.pins()}:
+        found = {scale: intlift.integer_scheme(name, scale=scale) for scale in ("lift", "drop")}
+        line = json.dumps({scale: f"{s.mode} {s.fingerprint()}" for scale, s in found.items()})
+        pytest.fail(f'add to fingerprints.json: "{name}": {line}')
+
+
+def test_released_coefficients_never_change():
+    x, digest = np.arange(203).reshape(7, 29) ** 3 % 4093 - 2046, hashlib.sha256()
+    splines = [f"spline{m}.{n}" for m in range(1, 5) for n in range(2 - m % 2, 10, 2)]
+    for name in ["haar", "db4", "sym8", "bior4.4", "jpeg2000_97", *splines, *sorted(INTEGER_STANDARDS)]:
         for scale in ("lift", "drop"):
             scheme = intlift.integer_scheme(name, scale=scale)
-            if name not in INTEGER_STANDARDS:
-                assert pins.pins().get(name, {}).get(scale) == f"{scheme.mode} {scheme.fingerprint()}"
-            digest.update(intlift.lwt(x.reshape(7, 29), scheme, 2).to_array().astype("<i8").tobytes())
-    assert digest.hexdigest()[:16] == "DIGEST"
+            digest.update(intlift.lwt(x, scheme, 2).to_array().astype("<i8").tobytes())
+    digest.update(json.dumps([pins.pins()[name] for name in sorted(PYWAVELETS)]).encode())
+    assert digest.hexdigest()[:16] == "817cfd6049d7fda5"
 
 
 def test_a_scheme_that_drifted_is_refused(monkeypatch):

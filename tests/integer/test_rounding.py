@@ -20,6 +20,7 @@ def test_noise_is_low_and_as_predicted(name, rng):
     assert noise < bound
     assert intlift.noise(name) == pytest.approx(noise, rel=0.05)
     assert is_nearest_neighbour(coefficients.scheme)
+    assert is_nearest_neighbour(intlift.integer_scheme(name, scale="drop"))
     assert (intlift.ilwt(coefficients) == x).all()
 
 
