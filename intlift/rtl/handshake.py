@@ -74,12 +74,13 @@ def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
 
     beat = beat.map(either, replace(beat.valid, value=pipe.wire("valid_out", stalled | valid)))
     pipe.m.d.sync += stalled.eq(~ready & (stalled | valid))
-    # Each copy feeds back on itself, so that synthesis does not merge them into one again.
-    # They start at 0, since iCE40 would need an inverter after one that started at 1.
-    pipe.m.d.sync += [enable.eq(ready | ~valid & (enable | ~stalled)) for enable in pipe.enables]
+    # Each copy feeds back on itself, so that synthesis does not merge them into one again. They start
+    # at 0, since iCE40 would need an inverter after one that started at 1, and `awake` then raises them.
+    awake = pipe.flop("awake", reset=True)
+    pipe.m.d.sync += [awake.eq(1), *(copy.eq(ready | copy & ~valid | ~awake) for copy in pipe.enables)]
     if pipe.platform == PROVE_STREAMS:
         # The invariant that lets induction prove the stream rules.
-        pipe.m.d.sync += [Assert(Mux(stalled, ~enable, enable | ~valid)) for enable in pipe.enables]
+        pipe.m.d.sync += [Assert(Mux(awake, copy != stalled, ~stalled & ~valid)) for copy in pipe.enables]
     return beat
 
 

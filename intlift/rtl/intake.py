@@ -59,7 +59,7 @@ class Intake:
         taken, begun = self._needed & raster.step, raster.step & ~raster.started
         # Alone, a beat that is needed leaves unless it is an early head. That has few inputs, so it is fast.
         leaves = self._needed & ~early if alone else taken | dropped
-        m.d.comb += port.ready.eq(~self._head & ~self._plain | pipe.enable() & leaves)
+        m.d.comb += port.ready.eq(~self._head & ~self._plain | pipe.enable(gated=True) & leaves)
 
         arrives, head = port.ready & port.valid, port.payload.start & raster.size.legal
         m.d.sync += self._head.eq(arrives & head | ~port.ready & self._head)

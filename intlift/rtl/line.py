@@ -40,7 +40,7 @@ class _LineCore(Core):
     def _build(self, m: Module, cost: Cost, platform: object) -> None:
         pipe = Pipeline(m, self.spec.options, cost, platform=platform)
         if self.spec.options.backpressure:
-            m.d.comb += self.i.ready.eq(pipe.enable())
+            m.d.comb += self.i.ready.eq(pipe.enable(gated=True))
         chain = chain_of(self.spec.scheme, ranges_of(self.spec)[0][0], self._inverse)
         beat = lift_rows(pipe, chain, self._enter_level(beat_of(pipe, self.i)))
         beat = leaving(pipe, self._leave_level(pipe, beat), self.o.ready)

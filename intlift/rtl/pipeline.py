@@ -15,9 +15,9 @@ POWERS_UP = "powers_up"
 PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
-# One stall register drives about this many flip-flops, directly and through a gate. More would put
-# its wire on the critical path.
-_LOADS_PER_ENABLE = (64, 48)
+# One stall register drives about this many flip-flops: directly, or through a gate. More would put its
+# wire on the critical path.
+_LOADS_PER_ENABLE = {False: 64, True: 64}
 
 
 def shape_of(values: Range) -> Shape:
@@ -99,20 +99,24 @@ class Pipeline:
         self.m, self.options, self.cost, self.prefix, self.platform = m, options, cost, prefix, platform
         self.capacity = ADDER * options.adders_per_stage
         self.enables: list[Signal] = []
-        self._loads = [0, 0]
+        self._newest: dict[bool, tuple[Signal, int]] = {}
         self._delayed: dict[Word, Word] = {}
 
     def enable(self, loads: int = 1, *, gated: bool = False) -> Value:
-        """High when the pipeline advances: one of several equal registers, which `leaving` drives."""
+        """High when the pipeline advances: one of several equal registers, which `leaving` drives.
+
+        Gates get registers of their own. The others may be put beside a global buffer, far from any logic.
+        """
         if not self.options.backpressure:
             return Const(1)
-        if not self.enables or self._loads[gated] >= _LOADS_PER_ENABLE[gated]:
-            self._loads = [0, 0]
+        enable, used = self._newest.get(gated, (None, 0))
+        if enable is None or used >= _LOADS_PER_ENABLE[gated]:
             name = f"{self.prefix}advance{len(self.enables)}"
-            self.enables.append(Signal(name=name, reset_less=True, attrs={POWERS_UP: 1}))
+            enable, used = Signal(name=name, reset_less=True, attrs={POWERS_UP: 1}), 0
+            self.enables.append(enable)
             self.cost.register_bits += 1
-        self._loads[gated] += loads
-        return self.enables[-1]
+        self._newest[gated] = enable, used + loads
+        return enable
 
     def flop(self, name: str, values: Range = BIT, *, reset: bool = False) -> Signal:
         self.cost.register_bits += values.bits
@@ -120,7 +124,7 @@ class Pipeline:
 
     def load(self, flop: Signal, value: Value | int, when: Value | None = None) -> None:
         """Load `flop` whenever the pipeline advances and `when` holds."""
-        enable = self.enable(len(flop), gated=when is not None)
+        enable = self.enable(len(flop), gated=when is not None or not flop.reset_less)
         with self.m.If(enable if when is None else when if isinstance(enable, Const) else enable & when):
             self.m.d.sync += flop.eq(value)
 

@@ -13,6 +13,7 @@ from intlift.rtl.arithmetic import lifted, negated
 from intlift.rtl.chain import Chain, Link, Ranges
 from intlift.rtl.moves import Move, with_moves
 from intlift.rtl.neighbourhood import Neighbourhood
+from intlift.rtl.operands import OperandRegister
 from intlift.rtl.pipeline import BIT, PROVE_SUMS, Beat, Pipeline, Word
 from intlift.rtl.window import Tree
 from intlift.scheme import IntegerStep
@@ -51,16 +52,18 @@ def _gathered(
     remembered = {p + lanes for tree in trees.values() for p in window.positions_read(tree) if p < 0}
     words = {p: beat.lanes[p] for p in plain if p not in remembered}
     gathered = {p: tree for p, tree in trees.items() if p not in words}
+    registers = {}
     for position, tree in gathered.items():
         name = f"{link.name}_x{position}".replace("-", "m")
         values = Range.union([window.range_of(tree, source), Range(0, 0)])
-        words[position] = Word(pipe.flop(name, values), values, name, near.stage + 1)
+        registers[position] = OperandRegister(pipe, name, values, cleared=() in window.leaves(tree))
+        words[position] = Word(registers[position].value, values, name, near.stage + 1)
         # The register that feeds the adders also remembers the sample for the next beat.
         near.history[position] = words[position].value
-    skipped = ~near.has_parity(link.target) if lanes == 1 else None
-    chosen = {p: window.selected(tree, near.exists, near.sample, skipped) for p, tree in gathered.items()}
-    for position, value in chosen.items():
-        pipe.load(words[position].value, value, near.now(beat.valid) if position in near.recalled else None)
+    chosen = {p: window.value_and_zero(tree, near.exists, near.sample) for p, tree in gathered.items()}
+    for position, (value, zero) in chosen.items():
+        zero = ~near.has_parity(link.target) | zero if lanes == 1 else zero
+        registers[position].load(value, zero, near.now(beat.valid) if position in near.recalled else None)
     passing = [words[n].narrowed(source) if n in gathered else word for n, word in enumerate(beat.lanes)]
     return replace(beat, lanes=passing), words
 

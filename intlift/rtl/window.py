@@ -107,10 +107,16 @@ def condition(tree: Tree, holds: Callable[[Leaf], bool], exists: Callable[[int],
     return Mux(test, present, absent)
 
 
-def selected(
-    tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value], zero: Value | None = None
-) -> Value:
+def selected(tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value]) -> Value:
     """The tree as multiplexers. Zero comes outermost, where it maps to a flip-flop's own reset input."""
+    value, zero = value_and_zero(tree, exists, sample)
+    return value if zero is False else Mux(zero, 0, value)
+
+
+def value_and_zero(
+    tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value]
+) -> tuple[Value, Value | bool]:
+    """The tree without its empty leaves, and when one of those is chosen."""
 
     def unless_zero(node: Tree) -> Value | None:
         if not isinstance(node, Choice):
@@ -121,11 +127,8 @@ def selected(
             return absent if present is None else present
         return Mux(exists(node.position), present, absent)
 
-    value, empty = unless_zero(tree), condition(tree, lambda leaf: not leaf, exists)
-    if value is None:
-        return Const(0)
-    zero = zero if empty is False else empty if zero is None else zero | empty
-    return value if zero is None else Mux(zero, 0, value)
+    value = unless_zero(tree)
+    return (Const(0), False) if value is None else (value, condition(tree, lambda leaf: not leaf, exists))
 
 
 def all_of(bits: Sequence[Value]) -> Value:
