@@ -58,8 +58,10 @@ class Intake:
         dropped = dropped if self._hunting is None else dropped & ~self._opens
         taken, begun = self._needed & raster.step, raster.step & ~raster.started
         # Alone, a beat that is needed leaves unless it is an early head. That has few inputs, so it is fast.
-        leaves = self._needed & ~early if alone else taken | dropped
-        m.d.comb += port.ready.eq(~self._head & ~self._plain | pipe.enable(gated=True) & leaves)
+        leaves = self._needed & ~(self._head & raster.started) if alone else taken | dropped
+        full = pipe.flop(f"{self._name}_full", reset=True)
+        m.d.comb += port.ready.eq(~full | pipe.enable(gated=True) & leaves)
+        m.d.sync += full.eq(port.valid | ~port.ready)
 
         arrives, head = port.ready & port.valid, port.payload.start & raster.size.legal
         m.d.sync += self._head.eq(arrives & head | ~port.ready & self._head)

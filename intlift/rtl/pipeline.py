@@ -17,7 +17,7 @@ PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 MUX, ADDER = 1, 2
 # One stall register drives about this many flip-flops: directly, or through a gate. More would put its
 # wire on the critical path.
-_LOADS_PER_ENABLE = {False: 64, True: 64}
+_LOADS_PER_ENABLE = {False: 64, True: 32}
 
 
 def shape_of(values: Range) -> Shape:
