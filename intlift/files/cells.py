@@ -14,7 +14,9 @@ _LOOKALIKES = str.maketrans(
     | dict.fromkeys("\ufeff\u200b", "")
 )
 _SUPERSCRIPT = re.compile("[\u207b\u207a]?[\u2070\u00b9\u00b2\u00b3\u2074-\u2079]+")
-_COMMENT = re.compile(r"(#|%|//).*")
+_MISSING = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)|n/a|NA|null", re.IGNORECASE)
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]{3,5}[!?])|%|//).*")
+_TWO_WORDS = re.compile(r"[^\W\d_]{2,}\W+[^\W\d_]{2,}")
 _RULE = re.compile(r"[-=_|:+ \t]{3,}|sep=.|`{3}\w*")
 _WITH_DECIMAL_COMMA = re.compile(r"([-+]?[0-9]+)(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?")
 _NUMBER_START = re.compile(r"[-+±]?\s*([0-9(√]|[.,][0-9]|(\w+\.)?sqrt\b|(nan|inf|infinity)$)", re.IGNORECASE)
@@ -40,9 +42,8 @@ def normalised(text: str) -> str:
 def looks_like_number(cell: str) -> bool:
     """Whether the cell is meant as a number, though it may be a mistyped one."""
     words = re.findall(r"[^\W\d_]{3,}", re.sub(r"(?i)(\w+\.)?sqrt", "", cell))
-    return (bool(_NUMBER_START.match(cell)) and (not words or " " not in cell)) or bool(
-        re.fullmatch(r"\S?\.\d{2,}", cell)
-    )
+    spoiled = re.fullmatch(r"\S?\.\d{2,}", cell) or _MISSING.fullmatch(cell)
+    return bool(spoiled or (_NUMBER_START.match(cell) and (not words or " " not in cell)))
 
 
 def split_at_spaces(text: str) -> Iterator[tuple[int, str]]:
@@ -76,13 +77,11 @@ def _commas_are_decimal(lines: list[str]) -> bool:
 def rows_of(text: str) -> list[Row]:
     """The rows that are not empty, in normalised text. Decimal commas become points."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"|')]
-    # Titles may hold any punctuation, so only lines that end in a number have a say.
-    data = [re.sub(r'"[^"]*"', "0", line) for _, line in lines if re.search(r"[0-9)][\s,;|\"]*$", line)][
-        -200:
-    ]
-    data = [
-        line for line in data if not re.search(r"[^\W\d_]{2,}\W+[^\W\d_]{2,}", line.replace("sqrt", ""))
-    ] or data
+    # Titles may hold any punctuation, so only lines that end in a number have a say, or else start with one.
+    data = [line for _, line in lines[-200:] if re.search(r"[0-9)][\s,;|\"]*$", line)]
+    data = data or [line for _, line in lines[-200:] if _NUMBER_START.match(line)]
+    data = [re.sub(r'"[^"]*"', "0", line) for line in data]
+    data = [line for line in data if not _TWO_WORDS.search(line.replace("sqrt", ""))] or data
     ends_statements = all(line.count(";") <= line.endswith(";") for line in data) and any(
         "." in line for line in data
     )

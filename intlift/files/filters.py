@@ -142,9 +142,7 @@ def _bank(series: list[Series]) -> FilterBank:
         )
         raise InputError(f"it has {reason}")
     if len(filters) > 2 or len(set(named)) < len(named) or (len(filters), named) == (1, ["high"]):
-        raise InputError(
-            f"it has {len(filters)} rows or columns of taps, and the low pass is not clear; {HOW_TO_LABEL}"
-        )
+        raise InputError(f"which taps are the low pass is not clear; {HOW_TO_LABEL}")
     filters.sort(key=lambda pair: {"low": 0, None: 1, "high": 2}[pair[0]])
     return FilterBank(*(_taps(cells, offsets) for _, cells in filters))
 
@@ -174,6 +172,8 @@ def _taps(cells: list[str], offsets: list[str] | None) -> Any:
 
 def _number(cell: str) -> Number:
     """Fractions and radicals stay exact. A decimal counts as rounded, unless it is short in binary."""
+    if re.fullmatch(r"\([0-9.]+\)", cell):
+        raise InputError(f"a spreadsheet may mean {cell} as negative; write its sign, without the brackets")
     value = parse_number(cell)
     short = isinstance(value, Fraction) and (1 << 20) % value.denominator == 0
     return float(value) if _DECIMAL.search(cell) and not short else value

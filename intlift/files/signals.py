@@ -110,8 +110,10 @@ def _is_samples(cells: list[str]) -> bool:
 
 
 def _numbers(cells: list[tuple[int, str]], path: Path) -> np.ndarray:
-    values = []
+    values, plain = [], any("." not in cell for _, cell in cells)
     for line, cell in cells:
+        if plain and re.fullmatch(r"-?[1-9][0-9]{0,2}\.000", cell):
+            raise InputError(f"{path}, line {line}: {cell} may have a thousands separator; save without one")
         try:
             number = Decimal(cell.replace(" ", ""))
             whole = (

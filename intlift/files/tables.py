@@ -11,13 +11,14 @@ from intlift.files.cells import Row, looks_like_number, normalised, rows_of, spl
 HOW_TO_LABEL = "label the two filters `low` and `high`"
 _ROLES = {
     "synthesis": r".*(rec|synth|inverse).*|(lo|hi)_?r|[fg]_?[01]",
-    "low": r".*(low|scaling|approx).*|(.*_)?(lo|lp|lpf|l)(_?d)?(_.*)?|h_?0",
+    "low": r".*(low|scaling|approximation).*|(.*_)?(lo|lp|lpf|l)(_?d)?(_.*)?|h_?0",
     "high": r".*(high|detail).*|(.*_)?(hi|hp|hpf)(_?d)?(_.*)?|h_?1|g",
     "offset": r"offsets?",
     "index": r"[ijkn]|index|idx|no|nr|row|tap_?(index|number|no)",
 }
 _FACTOR = r"[^\[\]=;\n]*"
 _LIST = re.compile(rf"(?P<before>{_FACTOR})(?P<body>\[(?:[^\[\]]|\[[^\[\]]*\])*\])(?P<after>{_FACTOR})")
+_DECIMALS = re.compile(r"\.[0-9]{2,}$")
 _WRAPPER = re.compile(r"(\w+\.)?(as)?array\s*\(\s*$")
 
 
@@ -109,13 +110,16 @@ def _code_rows(body: str, before: str, after: str) -> list[list[str]]:
 
 def _label_and_taps(row: Row) -> tuple[str, list[str]]:
     """The words at the start of a row, and the rest."""
-    head = (
-        re.split(r"\s*[:=]\s*", row.cells[0], maxsplit=1)
-        if row.cells and not looks_like_number(row.cells[0])
-        else row.cells[:1]
-    )
+    head = row.cells[:1]
+    if head and not looks_like_number(head[0]):
+        head = re.split(r"\s*[:=]\s*", head[0], maxsplit=1)
+        # In `low -0.125, 0.25`, the first tap shares a cell with the label.
+        parts = head[0].rsplit(None, 1)
+        if len(head) == 1 and len(parts) == 2 and looks_like_number(parts[1]):
+            head = parts if any(map(looks_like_number, row.cells[1:])) else head
     cells = head + row.cells[1:]
-    count = next((i for i, cell in enumerate(cells) if looks_like_number(cell)), len(cells))
+    taps = (i for i, cell in enumerate(cells) if looks_like_number(cell) or (i and _DECIMALS.search(cell)))
+    count = next(taps, len(cells))
     label = " ".join(cells[:count]).strip(" :=")
     return label, cells[count:] if label else row.cells
 
@@ -123,6 +127,8 @@ def _label_and_taps(row: Row) -> tuple[str, list[str]]:
 def _is_data(row: Row) -> bool:
     label, taps = _label_and_taps(row)
     numbers = sum(map(looks_like_number, taps))
+    if not label and not row.places and len(taps) > 2 and looks_like_number(taps[0]):
+        return True
     if label:
         return (
             numbers > 0

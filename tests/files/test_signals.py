@@ -80,6 +80,7 @@ def test_npy_keeps_its_dtype(dtype, cli, rng):
         ("3\n-4\n5\n", None),
         ("Lead II\r\nvalue\r\n3\r\n\r\n\u22124\r\n5.0\r\n", None),
         ("3, -4, 5", None),
+        ("mV,note\n3,ok\n-4,ok\n5,late\n", None),
         ("time;ECG\n0,1;3\n0,2;-4\n0,3;5\n", "ecg"),
         ("0.1\t3\n0.2\t-4\n0.3\t5\n", "2"),
     ],
@@ -90,7 +91,7 @@ def test_a_csv_column(text, column, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("a,b\n1,2\n3,4\n", "--column"), ("1\n2.5\n", "line 2"), ("1\nx\n3\n", "line 2")]
+    ("text", "cause"), [("a,b\n1,2\n3,4\n", "--column"), ("1\n2.5\n", "line 2"), ("mV\n#N/A\n2\n", "line 2"), ('5\n"1,000"\n', "thousands"), ("1\nx\n3\n", "line 2")]
 )
 def test_a_bad_column(text, cause, cli):
     Path("in.csv").write_text(text)
