@@ -30,7 +30,9 @@ def rows(folder: str) -> Iterator[list[str]]:
     Image.fromarray(np.tile(pywt.data.camera(), (3, 4))[:1080, :1920]).save(Path(folder, "1080p.png"))
     for command in COMMANDS:
         start = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "intlift", *command.split()], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-m", "intlift", *command.split()], cwd=folder, check=True, capture_output=True
+        )
         yield [f"`intlift {command}`", f"{time.perf_counter() - start:.1f}"]
 
 

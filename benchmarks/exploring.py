@@ -22,7 +22,10 @@ def against_plain_rounding(name: str, bits: int, fronts: Fronts) -> None:
     seconds = time.perf_counter() - start
     plain = [*map(noise_meter(name, bits), (intlift.integer_scheme(name, frac_bits=f) for f in PLAIN_BITS))]
     ours = [next((point for point in front if point.noise <= rival.noise), None) for rival in plain]
-    savings = [1 - point.adders / rival.adders if point else -np.inf for point, rival in zip(ours, plain, strict=True)]
+    savings = [
+        1 - point.adders / rival.adders if point else -np.inf
+        for point, rival in zip(ours, plain, strict=True)
+    ]
     print(
         f"`{name}` at {bits} bits, in {seconds:.0f} s: the same noise with {statistics.mean(savings):.0%} "
         f"fewer adders on average, and {min(savings):.0%} at the least.\n"

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pywt
+from hypothesis import settings
 from hypothesis import strategies as st
 from PIL import Image
 
@@ -14,6 +15,13 @@ from intlift import FilterBank, IntegerScheme, IntegerStep
 PYWAVELETS = [name for name in pywt.wavelist(kind="discrete") if name != "dmey"]
 STREAMING_MODES = ["reflect", "zero", "clamp", "linear", "quadratic", "cubic"]
 MODES = [*STREAMING_MODES, "periodization"]
+
+
+def examples(count):
+    """`count` examples under the quick profile, and in proportion under another."""
+    return settings(
+        max_examples=count * settings().max_examples // settings.get_profile("quick").max_examples
+    )
 
 
 def is_nearest_neighbour(scheme):

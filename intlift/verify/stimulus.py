@@ -1,5 +1,6 @@
 """The lines or frames that a core is checked on by default."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -8,21 +9,8 @@ from intlift.analysis.worst_case import worst_cases
 from intlift.rtl.base import Core, cost_of
 
 # Clocks times register bits that each part of a 2-D stimulus may take: some seconds in each simulator.
-_WORK = {"amaranth": 1.5e7, "icarus": 1e8, "verilator": 1e10}
-_FRAMES = [
-    (5, 13),
-    (1, 1),
-    (1, 1),
-    (2, 2),
-    (1, 6),
-    (7, 1),
-    (3, 3),
-    (4, 5),
-    (4, 5),
-    (9, 4),
-    (12, 34),
-    (33, 19),
-]
+_WORK = {"amaranth": 3e7, "icarus": 1e8, "verilator": 1e10}
+_SHAPES = "5x13 1x1 1x1 2x2 1x6 7x1 3x3 4x5 4x5 9x4 12x34 33x19"
 
 
 def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
@@ -41,26 +29,25 @@ def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
         lengths = [*range(1, 36), 2 * len(core.spec.scheme.steps) + 4 * options.samples_per_clock + 63]
         return [*map(noise, lengths), *map(extremes, rng.permutation(lengths)), *worst]
 
+    def work(frame: np.ndarray) -> int:
+        row = max(cost.shortest_row, frame.shape[1] // options.samples_per_clock)
+        flush = options.levels * (cost.latency_rows * row + 2 * cost.latency)
+        return (len(frame) * row + flush) * cost.register_bits
+
     def affordable(frames: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        work = 0
+        spent = 0
         for frame in frames:
-            row = max(cost.shortest_row, frame.shape[1] // options.samples_per_clock)
-            work += (
-                (len(frame) + cost.latency_rows) * row + 2 * cost.latency * options.levels
-            ) * cost.register_bits
             yield frame
-            if work > _WORK[simulator]:
+            if (spent := spent + work(frame)) > _WORK[simulator]:
                 return
 
-    shapes = [(rows, min(columns, options.max_width)) for rows, columns in _FRAMES]
-    sizes = [(extremes if index % 2 else noise)(*shape) for index, shape in enumerate(shapes)]
+    shapes = [map(int, shape.split("x")) for shape in _SHAPES.split()]
+    makers = zip(itertools.cycle((noise, extremes)), shapes)
+    sizes = [make(rows, min(columns, options.max_width)) for make, (rows, columns) in makers]
     # One frame at the full width reaches every address of the line memories.
-    widest = [noise(2, options.max_width)] * (
-        options.max_width * cost.register_bits
-        < 4 * _WORK[simulator] * options.samples_per_clock / (2 + cost.latency_rows)
-    )
+    widest = noise(2, options.max_width)
     return [
         *affordable(sizes),
         *affordable(sorted(worst, key=lambda frame: (frame.size, frame.shape))),
-        *widest,
+        *([widest] if work(widest) < 2 * _WORK[simulator] else []),
     ]

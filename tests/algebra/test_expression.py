@@ -3,11 +3,12 @@ from fractions import Fraction
 
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from intlift import InputError
 from intlift.algebra.expression import parse_number
+from tests.helpers import examples
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_code_is_never_run(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(st.lists(st.sampled_from([*"0123789+-*/^().,e ", "sqrt(", "**", "√"]), max_size=14).map("".join))
 def test_fuzzed_text_is_a_finite_number_or_an_error(text):
     with suppress(InputError):

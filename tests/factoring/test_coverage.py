@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import pywt
 import sympy
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
 from intlift import FilterBank, InputError, Scheme, Step
-from tests.helpers import PYWAVELETS, distance, distance_but_for_indexing, is_nearest_neighbour
+from tests.helpers import PYWAVELETS, distance, distance_but_for_indexing, examples, is_nearest_neighbour
 
 LOW_97 = [0.026749, -0.016864, -0.078223, 0.266864, 0.602949, 0.266864, -0.078223, -0.016864, 0.026749]
 HIGH_97 = [0.091272, -0.057544, -0.591272, 1.115087, -0.591272, -0.057544, 0.091272]
@@ -60,7 +60,7 @@ def test_random_exact_banks_come_back_exactly(source):
     assert scheme.filter_bank() == source.filter_bank()
 
 
-@settings(max_examples=20)
+@examples(20)
 @given(
     schemes(
         3,
@@ -76,7 +76,7 @@ def test_random_float_banks(source):
     assert distance(scheme, bank) < 1e-9
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(st.integers(1, 14), st.integers(0, 1 << 30))
 def test_random_rotations_given_as_taps_alone(count, seed):
     low, high = np.array([1.0, 0]), np.array([0, 1.0])

@@ -5,12 +5,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
 from intlift import FilterBank, InputError, load_wavelet
 from intlift.files.filters import parse_wavelet
+from tests.helpers import examples
 
 LOW, HIGH = "-0.125 0.25 0.75 0.25 -0.125", "-0.5 1 -0.5"
 CLEAN = FilterBank([*map(Fraction, LOW.split())], [*map(Fraction, HIGH.split())])
@@ -145,7 +146,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=max(600, settings().max_examples * 20))
+@examples(600)
 @given(
     st.sampled_from(["", *FORMS.values()]),
     st.integers(0, 90),
@@ -170,7 +171,7 @@ JSON = st.recursive(
 )
 
 
-@settings(max_examples=max(300, settings().max_examples * 10))
+@examples(300)
 @given(st.sampled_from([intlift.factor, intlift.integer_scheme]), st.data(), JSON)
 def test_fuzzed_schemes_are_read_or_refused(make, data, junk):
     document = make("5/3").to_dict()

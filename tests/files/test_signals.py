@@ -7,13 +7,14 @@ import numpy as np
 import png
 import pytest
 import tifffile
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
 import intlift
 from intlift import InputError
 from intlift.files.signals import Recording, read_signal, signal_bytes
+from tests.helpers import examples
 
 
 def there_and_back(cli, name):
@@ -91,7 +92,14 @@ def test_a_csv_column(text, column, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [("a,b\n1,2\n3,4\n", "--column"), ("1\n2.5\n", "line 2"), ("mV\n#N/A\n2\n", "line 2"), ('5\n"1,000"\n', "thousands"), ("1\nx\n3\n", "line 2")]
+    ("text", "cause"),
+    [
+        ("a,b\n1,2\n3,4\n", "--column"),
+        ("1\n2.5\n", "line 2"),
+        ("mV\n#N/A\n2\n", "line 2"),
+        ('5\n"1,000"\n', "thousands"),
+        ("1\nx\n3\n", "line 2"),
+    ],
 )
 def test_a_bad_column(text, cause, cli):
     Path("in.csv").write_text(text)
@@ -111,7 +119,7 @@ def test_a_cut_file_is_refused_and_earlier_output_stays(suffix, cli):
     assert Path("c.npz").read_text() == "earlier"
 
 
-@settings(max_examples=max(200, settings().max_examples * 5))
+@examples(200)
 @given(
     st.sampled_from([".png", ".pgm", ".tif", ".wav", ".npy", ".csv"]),
     st.integers(0, 130),

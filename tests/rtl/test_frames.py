@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
@@ -12,7 +12,7 @@ from intlift.rtl import Forward2D, Inverse2D
 from intlift.rtl.base import cost_of
 from intlift.spec.streams import Beats
 from intlift.verify.bench import Bench
-from tests.helpers import integer_schemes, openjpeg_low_bands
+from tests.helpers import examples, integer_schemes, openjpeg_low_bands
 
 icarus = pytest.mark.needs("iverilog")
 both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])
@@ -39,7 +39,7 @@ def test_exported_verilog_equals_the_model(kind, name, levels, lanes):
 
 
 @icarus
-@settings(max_examples=25)
+@examples(25)
 @given(
     st.sampled_from([Forward2D, Inverse2D]),
     integer_schemes(["reflect", "clamp", "zero", "linear"], most_steps=3),

@@ -2,7 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
@@ -11,7 +11,7 @@ from intlift.rtl import Forward1D, Inverse1D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on
-from tests.helpers import integer_schemes, lifted_in_place
+from tests.helpers import examples, integer_schemes, lifted_in_place
 
 icarus = pytest.mark.needs("iverilog")
 both = pytest.mark.parametrize("kind", [Forward1D, Inverse1D])
@@ -44,7 +44,7 @@ def test_options(kind, name, options):
 
 
 @icarus
-@settings(max_examples=60)
+@examples(60)
 @given(
     st.sampled_from([Forward1D, Inverse1D]),
     integer_schemes(),

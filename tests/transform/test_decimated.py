@@ -1,27 +1,27 @@
 import numpy as np
 import pytest
 import pywt
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
 import intlift
 from intlift import Coefficients, InputError, ilwt, lwt
 from intlift.transform import kernel
-from tests.helpers import MODES, integer_schemes, lifted_in_place
+from tests.helpers import MODES, examples, integer_schemes, lifted_in_place
 
 DTYPES = ["uint8", "int8", "uint16", "int16", "uint32", "int32"]
 samples = arrays.arrays(st.sampled_from(DTYPES), arrays.array_shapes(max_dims=3, max_side=11))
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(integer_schemes(MODES, reach=5), st.lists(st.integers(-(1 << 31), 1 << 31), min_size=1, max_size=24))
 def test_one_level_equals_plain_python(scheme, line):
     wanted = lifted_in_place([value << scheme.level_shift for value in line], scheme)
     assert lwt(line, scheme).to_array().tolist() == wanted[::2] + wanted[1::2]
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(
     samples,
     st.sampled_from(["5/3", "db3", "vc2_dd137", "9/7"]),
@@ -48,7 +48,7 @@ def test_floats_are_reversible_at_every_length(mode, rng):
 
 
 @pytest.mark.needs("cc")
-@settings(max_examples=200)
+@examples(200)
 @given(integer_schemes(["reflect", "clamp", "zero"], reach=7), st.sampled_from(DTYPES), st.data())
 def test_the_kernel_equals_numpy(scheme, dtype, data):
     assert kernel.compiled, "the kernel is not built: install intlift again, now that there is a compiler"
