@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -52,4 +53,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # After an error or Ctrl-C, Amaranth would add a warning to our one message.
+    warnings.filterwarnings("ignore", ".* created but never used")
     _app(arguments, prog_name="intlift")

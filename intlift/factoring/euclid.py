@@ -113,9 +113,8 @@ def _beam(start: Division, wide: bool, tolerance: float) -> list[Division]:
                 for elimination in state.eliminations(degree_one=False):
                     child = state.eliminate(dividend, elimination, tolerance)
                     # A common factor, or a blow-up, ends the branch.
-                    if (all(child.phases) or max(map(len, child.phases)) == 1) and child.lifts[
-                        -1
-                    ].taps.size < 1e30:
+                    coprime = all(child.phases) or max(map(len, child.phases)) == 1
+                    if coprime and child.lifts[-1].taps.size < 1e30:
                         levels.setdefault(child.degree, []).append(child)
     return sorted(finished, key=lambda state: _cost(state, wide))[:width]
 

@@ -117,21 +117,29 @@ def _ranked(candidates: list[Candidate]) -> list[tuple[bool, Candidate]]:
 @high_precision
 def sound_schemes(bank: FilterBank, *, wide: bool = False, count: int = 1) -> list[Scheme]:
     """Up to `count` checked schemes, best first. An unsound one comes only if there is no other."""
-    results = [_schemes(bank, wide, count)]
-    low_span = max(bank.low) - min(bank.low)
-    if low_span <= 24 and len(results[0][0].steps) > _fewest_conceivable(bank):
-        results += [_schemes(other, wide, count) for other in alignments(bank)[1:]]
-    return min(results, key=lambda schemes: len(schemes[0].steps))
+    best = _schemes(bank, wide, count)
+    if not best:
+        raise InputError(
+            "no factorisation multiplies out to these taps in floating point: "
+            "give the taps with more digits, or exactly"
+        )
+    for other in alignments(bank)[1:] if max(bank.low) - min(bank.low) <= 24 else ():
+        if len(best[0].steps) > _fewest_conceivable(other):
+            rivals = _schemes(other, wide, count, tries=1)
+            best = rivals if rivals and len(rivals[0].steps) < len(best[0].steps) else best
+    return best
 
 
 def _fewest_conceivable(bank: FilterBank) -> int:
-    return max(max(abs(offset) for offset in taps) for taps in (bank.low, bank.high)) + 1
+    """A step adds at most one place of reach. A bank that needs no spare step is rare, so allow one."""
+    return max(abs(offset) for offset in (*bank.low, *bank.high)) + 1
 
 
-def _schemes(bank: FilterBank, wide: bool, count: int) -> list[Scheme]:
+def _schemes(bank: FilterBank, wide: bool, count: int, tries: int | None = None) -> list[Scheme]:
+    """`tries` limits how many tolerances are tried."""
     candidates = []
     for target in targets_of(bank):
-        for tolerance in _tolerances(target):
+        for tolerance in _tolerances(target)[:tries]:
             found = _candidates(target, wide, tolerance)
             candidates += found
             if target.orthonormal and any(c.checked() for c in found[:1]):
@@ -145,9 +153,4 @@ def _schemes(bank: FilterBank, wide: bool, count: int) -> list[Scheme]:
         failures += scheme is None
         if scheme and scheme not in schemes:
             schemes.append(scheme)
-    if not schemes:
-        raise InputError(
-            "no factorisation multiplies out to these taps in floating point: "
-            "give the taps with more digits, or exactly"
-        )
     return schemes
