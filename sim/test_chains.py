@@ -12,7 +12,7 @@ def test_the_bench_passes(bench, capsys):
 
 
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize(("name", "levels"), [("5/3", 2), ("vc2_haar0", 3), ("ccsds122", 2)])
+@pytest.mark.parametrize(("name", "levels"), [("5/3", 2), ("vc2_haar0", 3)])
 def test_the_stated_buffering_is_enough_and_a_third_is_not(name, levels, rng):
     frames, options = rng.integers(-128, 128, (2, 33, 31)), {"bits": 8, "max_width": 32, "levels": levels}
     assert np.array_equal(

@@ -42,7 +42,7 @@ def test_the_main_job_runs_after_pip_install(source, tmp_path):
         package, environment["CC"] = f"git+{copy.as_uri()}", "false"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
     run(*pip, "--target", site, package, env=environment)
-    assert source == "wheel" or not list(site.rglob("_kernel*.so"))
+    assert any(site.rglob("_kernel*.so")) == (source == "wheel" and bool(shutil.which("cc")))
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "PATH": ""}}
     assert run(sys.executable, "-c", "import intlift; print(intlift.__file__)", **outside).startswith(
         str(site)

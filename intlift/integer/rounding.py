@@ -1,5 +1,6 @@
 """Real coefficients as fixed-point steps."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,14 +44,16 @@ def integer_terms(taps: Mapping[int, float]) -> tuple[dict[int, int], int, int, 
     return weights, 1 << (shift - 1) if shift > 1 else 0, shift, sign
 
 
-def integer_step(target: str, taps: Mapping[int, float]) -> IntegerStep:
-    weights, bias, shift, sign = integer_terms(taps)
+@functools.lru_cache(maxsize=1 << 12)
+def _integer_step(target: str, *taps: tuple[int, float]) -> IntegerStep:
+    """Cached, since the many forms of one long scheme share most of their steps."""
+    weights, bias, shift, sign = integer_terms(dict(taps))
     return IntegerStep(target, weights, shift=shift, bias=bias, sign=sign)
 
 
 def integer_scheme_of(unscaled: Unscaled, frac_bits: int | None, **conventions: Any) -> IntegerScheme:
     steps = [
-        integer_step(PARITIES[target], taps.terms) for target, taps in rounded(unscaled.lifts, frac_bits)
+        _integer_step(PARITIES[target], *taps.items()) for target, taps in rounded(unscaled.lifts, frac_bits)
     ]
     return IntegerScheme(steps, signs=unscaled.signs, gains=unscaled.gains, **conventions)
 
@@ -60,7 +63,7 @@ def with_fewer_bits(step: IntegerStep, frac_bits: int) -> list[IntegerStep]:
     if step.shift <= frac_bits:
         return [step]
     taps = {offset: fixed_point(float(tap), frac_bits) for offset, tap in step.taps.items()}
-    return [integer_step(step.target, taps)] if any(taps.values()) else []
+    return [_integer_step(step.target, *taps.items())] if any(taps.values()) else []
 
 
 def error_range(step: IntegerStep) -> tuple[float, float]:

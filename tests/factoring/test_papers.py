@@ -83,7 +83,7 @@ def test_the_complement_of_a_lone_low_pass():
     bank = FilterBank({-2: F(1, 8), -1: F(1, 2), 0: F(3, 4), 1: F(1, 2), 2: F(1, 8)})
     assert bank.defect() == 0
     assert intlift.factor(bank).filter_bank() == bank
-    with pytest.raises(InputError, match="complement"):
+    with pytest.raises(InputError, match="no high-pass filter completes"):
         FilterBank([1, 1, 1, 1])
 
 

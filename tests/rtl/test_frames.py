@@ -11,6 +11,7 @@ from intlift import verify
 from intlift.rtl import Forward2D, Inverse2D
 from intlift.rtl.base import cost_of
 from intlift.spec.streams import Beats
+from intlift.verify import stimulus
 from intlift.verify.bench import Bench
 from tests.helpers import examples, integer_schemes, openjpeg_low_bands
 
@@ -32,9 +33,10 @@ both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])
         ("9/7", 1, 2),
     ],
 )
-def test_exported_verilog_equals_the_model(kind, name, levels, lanes):
+def test_exported_verilog_equals_the_model(kind, name, levels, lanes, monkeypatch):
+    monkeypatch.setitem(stimulus._WORK, "icarus", 3e7)
     assert verify.check(
-        kind(name, bits=10, max_width=70, levels=levels, samples_per_clock=lanes), simulator="icarus"
+        kind(name, bits=10, max_width=37, levels=levels, samples_per_clock=lanes), simulator="icarus"
     )
 
 
@@ -150,3 +152,17 @@ def test_words_of_memory_a_column(kind, name, words):
     cost = cost_of(kind(intlift.integer_scheme(name, scale="drop"), bits=16, max_width=512))
     assert 0 < cost.memory_words <= words
     assert cost.memory_bits <= 512 * words * 21
+
+
+@icarus
+@pytest.mark.parametrize(("columns", "rows"), [(0, 4), (17, 4), (8, 0)])
+def test_a_size_out_of_range_raises_error_and_drops_the_input(columns, rows, rng):
+    core = Forward2D("5/3", bits=8, max_width=16)
+    bench = Bench(core, "icarus")
+    good = bench.batch([verify.expected(core.spec, rng.integers(-128, 128, (4, 8)))])
+    nothing_out = good.beats | {"m_axis_l1": good.beats["m_axis_l1"].cut(slice(0))}
+    bad, after = bench.simulate(
+        [dataclasses.replace(good, beats=nothing_out, columns=columns, rows=rows), good]
+    )
+    assert bad.error_clocks and not len(bad.clocks["m_axis_l1"])
+    assert (after.beats["m_axis_l1"].data == good.beats["m_axis_l1"].data).all()

@@ -135,3 +135,8 @@ def test_verilog_grows_in_step_with_the_scheme():
 def test_impossible_cores_are_refused(wavelet, options, cause):
     with pytest.raises(InputError, match=cause):
         Forward1D(wavelet, **{"bits": 8} | options)
+
+
+def test_impossible_coefficients_leave_the_next_line_unharmed():
+    wrapped, after = verify.run(Inverse1D("5/3", bits=8), [[255, -256] * 4, [-2, 2, 3, 9, -3]])
+    assert len(wrapped) == 8 and after.tolist() == [-3, 0, 0, 5, -8]

@@ -13,7 +13,7 @@ import intlift
 from tests.helpers import openjpeg_low_bands
 
 VC2 = ["vc2_dd97", "vc2_legall", "vc2_dd137", "vc2_haar0", "vc2_haar1", "vc2_fidelity", "vc2_daub97"]
-VECTORS = sorted(Path(__file__).parents[3].glob("*/vectors/*.json"))
+VECTORS = sorted(Path(__file__).parents[3].glob("shared/vectors/*.json"))
 
 
 def test_shifts_floor():
