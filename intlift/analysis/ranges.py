@@ -9,6 +9,7 @@ from intlift.analysis.worst_case import worst_cases
 from intlift.catalog.schemes import Wavelet, integer_scheme
 from intlift.integer.ranges import Range, proven_ranges
 from intlift.scheme import IntegerScheme
+from intlift.scheme.common import pass_names
 from intlift.transform.decimated import traced_lwt
 
 _MOST_LEVELS = 16
@@ -60,8 +61,9 @@ def widths(
 
     for array in worst_cases(scheme, samples, levels, dimensions):
         traced_lwt(array, scheme, levels, None, None, None, False, record)
-    axes = [(0, "columns."), (1, "rows.")] if dimensions == 2 else [(0, "")]
-    axes = axes if scheme.axis_order == "columns-first" else axes[::-1]
+    axes = (
+        [(int(name == "rows"), f"{name}.") for name in pass_names(scheme)] if dimensions == 2 else [(0, "")]
+    )
     return [
         SignalRange(
             f"level{level}.{name}step{step + 1}",

@@ -24,7 +24,8 @@ def command(
         str | None,
         typer.Option(
             metavar="amaranth|icarus|verilator",
-            help="The last two run the exported Verilog. Default: amaranth, or verilator for a large input.",
+            help="The last two run the exported Verilog. Default: amaranth; but verilator for a large input, "
+            "and icarus if the Verilog file was changed.",
         ),
     ] = None,
     source: Annotated[
@@ -45,13 +46,11 @@ def command(
 
     recipe, module, verilog = read_build(folder)
     samples = None if source is None else _samples(source, column, recipe.spec.options)
-    if simulator is None:
-        simulator = "amaranth"
-        with suppress(ToolError):
-            if sum(array.size for array in samples or ()) > _MANY_SAMPLES and find_tool("verilator"):
-                simulator = "verilator"
     core = core_of(recipe.spec)
-    if simulator == "amaranth" and to_verilog(core, module, command=recipe.command) != verilog:
+    edited = to_verilog(core, module, command=recipe.command) != verilog
+    if simulator is None:
+        simulator = _default_simulator(sum(array.size for array in samples or ()), edited)
+    if simulator == "amaranth" and edited:
         note("the Verilog file differs from what core.json gives; test the file with --simulator icarus")
     with activity(f"simulating in {simulator}") as progress:
         matched = check_on(Bench(core, simulator, seed, vcd, progress.count, (module, verilog)), samples)
@@ -59,6 +58,15 @@ def command(
     report(
         as_json, document, [f"{module} in {simulator}: {matched} samples matched the golden model", "PASS"]
     )
+
+
+def _default_simulator(count: int, edited: bool) -> str:
+    choices = [("verilator", "verilator", count > _MANY_SAMPLES), ("icarus", "iverilog", edited)]
+    for simulator, tool, wanted in choices:
+        with suppress(ToolError):
+            if wanted and find_tool(tool):
+                return simulator
+    return "amaranth"
 
 
 def _samples(path: Path, column: str | None, options: CoreOptions) -> list[np.ndarray]:

@@ -29,13 +29,12 @@ def read_with_pillow(file: BinaryIO, path: Path) -> np.ndarray:
     if image.mode in ("P", "PA"):
         return np.asarray(image.convert("RGBA" if image.has_transparency_data else "RGB"))
     samples = np.asarray(image)
-    return samples.astype(
-        np.uint8
-        if image.mode == "1"
-        else np.uint16
-        if image.format == "PNG" and image.mode[0] == "I"
-        else samples.dtype.newbyteorder("=")
-    )
+    if image.mode == "1":
+        return samples.astype(np.uint8)
+    # Older versions of Pillow hold a 16-bit PNG in 32 bits.
+    if image.format == "PNG" and image.mode[0] == "I":
+        return samples.astype(np.uint16)
+    return samples.astype(samples.dtype.newbyteorder("="))
 
 
 def read_png(file: BinaryIO, path: Path) -> np.ndarray:

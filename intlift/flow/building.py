@@ -16,6 +16,7 @@ from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import to_verilog
 from intlift.rtl.base import Core, cost_of
+from intlift.scheme.common import pass_names
 from intlift.scheme.real import float_ladder
 from intlift.spec.core import CORE_FORMAT, CoreSpec, ranges_of
 from intlift.templates import render
@@ -32,11 +33,10 @@ def noise_figures(recipe: Recipe) -> dict[str, float]:
 
 
 def named_passes(spec: CoreSpec) -> list[tuple[str, Any]]:
-    axes = ["columns", "rows"][:: 1 if spec.scheme.axis_order == "columns-first" else -1]
     return [
         (f"level {level}, {axis}" if len(passes) == 2 else "line", proven)
         for level, passes in enumerate(ranges_of(spec), 1)
-        for axis, proven in zip(axes, passes, strict=False)
+        for axis, proven in zip(pass_names(spec.scheme), passes, strict=False)
     ]
 
 
@@ -48,7 +48,7 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "steps": [step for step in scheme.steps if step.weights],
         "negated": [parity for parity, sign in enumerate(scheme.signs) if sign < 0],
         "shift": scheme.level_shift,
-        "axes": ["columns", "rows"][:: 1 if scheme.axis_order == "columns-first" else -1],
+        "axes": pass_names(scheme),
         **c_edge_rule(scheme.mode, "int64_t"),
     }
     return {f"{module}_model.{kind}": render(f"model.{kind}", **values) for kind in "ch"}

@@ -16,8 +16,8 @@ PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
 # One stall register drives about this many flip-flops: directly, or through a gate. More would put its
-# wire on the critical path. In 2-D, the line memories set a slower pace.
-_LOADS_PER_ENABLE = {1: (64, 32), 2: (96, 48)}
+# wire on the critical path. A lone 2-D level is compact, and its line memories set a slower pace.
+_LOADS_PER_ENABLE, _LOADS_IN_A_LONE_LEVEL = (64, 32), (96, 48)
 
 
 def shape_of(values: Range) -> Shape:
@@ -110,7 +110,8 @@ class Pipeline:
         if not self.options.backpressure:
             return Const(1)
         enable, used = self._newest.get(gated, (None, 0))
-        if enable is None or used >= _LOADS_PER_ENABLE[self.options.dimensions][gated]:
+        lone = self.options.dimensions == 2 and self.options.levels == 1
+        if enable is None or used >= (_LOADS_IN_A_LONE_LEVEL if lone else _LOADS_PER_ENABLE)[gated]:
             name = f"{self.prefix}advance{len(self.enables)}"
             enable, used = Signal(name=name, reset_less=True, attrs={POWERS_UP: 1}), 0
             self.enables.append(enable)

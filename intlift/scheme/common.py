@@ -66,6 +66,11 @@ def conventions_of(scheme: Conventions) -> dict[str, Any]:
     return {"mode": scheme.mode, "axis_order": scheme.axis_order, "double_lone_odd": scheme.double_lone_odd}
 
 
+def pass_names(scheme: Conventions) -> tuple[str, str]:
+    """An image's two passes, in the order of the forward transform."""
+    return ("columns", "rows") if scheme.axis_order == "columns-first" else ("rows", "columns")
+
+
 def radius_of(steps: Iterable[Any], mode: str) -> int:
     """How far from itself any result of these steps can depend on the input, at the edges too."""
     extents = dict.fromkeys(PARITIES, (0, 0))

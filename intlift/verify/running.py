@@ -52,14 +52,9 @@ def _item(bench: Bench, given: Any) -> Item:
     names, dimensions = bench.names("in"), 1 + bench.frames
     parts = [given] if names == ["s_axis"] else list(given) if isinstance(given, Iterable) else []
     if len(parts) != len(names) or any(np.ndim(part) != dimensions for part in parts[:1]):
-        kind = (
-            "lines"
-            if dimensions == 1
-            else "frames"
-            if len(parts) == 1 == len(names) and "s_axis" in names
-            else "frames, each a list with an image for each level"
-        )
-        raise InputError(f"this core takes a list of {kind}")
+        kind = "frames" if bench.frames else "lines"
+        by_level = "" if names == ["s_axis"] else ", each a list with an image for each level"
+        raise InputError(f"this core takes a list of {kind}{by_level}")
     item = {
         name: checked_samples(bench.top.streams[name], part) for name, part in zip(names, parts, strict=True)
     }

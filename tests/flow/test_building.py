@@ -116,7 +116,7 @@ def test_the_testbench_passes_and_fails_on_a_wrong_core(command, cli):
     source = Path("core", core["verilog"])
     source.write_text(re.sub(r"(step2_lane\d\w* <?= .*) \+ ", r"\1 - ", source.read_text()))
     assert verdict("-g2005") == "FAIL"
-    assert cli("sim core --simulator icarus").status == 1
+    assert cli("sim core").status == 1
 
 
 @pytest.mark.needs("verilator")
