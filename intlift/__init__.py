@@ -3,31 +3,55 @@
 from typing import TYPE_CHECKING
 
 from intlift import lazy as _lazy
-from intlift.algebra.bank import FilterBank
-from intlift.analysis.ranges import SignalRange, widths, worst_case_inputs
-from intlift.catalog.names import wavelist
-from intlift.catalog.schemes import factor, factorizations, integer_scheme, noise
-from intlift.errors import CheckError, InputError, IntliftError, ToolError
-from intlift.scheme import IntegerScheme, IntegerStep, Scheme, Step
-from intlift.transform.coefficients import Coefficients
-from intlift.transform.decimated import ilwt, lwt
-from intlift.transform.undecimated import UndecimatedCoefficients, iswt, swt
 
 if TYPE_CHECKING:
+    from intlift.algebra.bank import FilterBank
+    from intlift.analysis.ranges import SignalRange, widths, worst_case_inputs
+    from intlift.catalog.names import wavelist
+    from intlift.catalog.schemes import factor, factorizations, integer_scheme, noise
+    from intlift.errors import CheckError, InputError, IntliftError, ToolError
     from intlift.files.archive import load_coefficients
     from intlift.files.filters import load_wavelet
     from intlift.flow.exploring import DesignPoint, explore
+    from intlift.scheme import IntegerScheme, IntegerStep, Scheme, Step
+    from intlift.transform.coefficients import Coefficients
+    from intlift.transform.decimated import ilwt, lwt
+    from intlift.transform.undecimated import UndecimatedCoefficients, iswt, swt
 
 __version__ = "0.1.0"
 
-__getattr__ = _lazy.lazy_names(
+# Nothing slow may load here: the command line cannot answer Ctrl-C until this module has run.
+__getattr__, __dir__ = _lazy.lazy_names(
     __name__,
-    DesignPoint="intlift.flow.exploring",
-    explore="intlift.flow.exploring",
-    load_coefficients="intlift.files.archive",
-    load_wavelet="intlift.files.filters",
-    rtl="intlift.rtl",
-    verify="intlift.verify",
+    CheckError=".errors",
+    Coefficients=".transform.coefficients",
+    DesignPoint=".flow.exploring",
+    FilterBank=".algebra.bank",
+    InputError=".errors",
+    IntegerScheme=".scheme",
+    IntegerStep=".scheme",
+    IntliftError=".errors",
+    Scheme=".scheme",
+    SignalRange=".analysis.ranges",
+    Step=".scheme",
+    ToolError=".errors",
+    UndecimatedCoefficients=".transform.undecimated",
+    explore=".flow.exploring",
+    factor=".catalog.schemes",
+    factorizations=".catalog.schemes",
+    ilwt=".transform.decimated",
+    integer_scheme=".catalog.schemes",
+    iswt=".transform.undecimated",
+    load_coefficients=".files.archive",
+    load_wavelet=".files.filters",
+    lwt=".transform.decimated",
+    noise=".catalog.schemes",
+    rtl=".rtl",
+    swt=".transform.undecimated",
+    verify=".verify",
+    wavelist=".catalog.names",
+    widths=".analysis.ranges",
+    worst_case_inputs=".analysis.ranges",
 )
 
 __all__ = [

@@ -1,52 +1,11 @@
-"""The `intlift` command. A command imports its heavy modules only when it runs."""
+"""The `intlift` command."""
 
 import io
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
 
-import typer
-
-import intlift
-from intlift.cli import build, explore, factor, listing, restore, sim, synth, transform, widths
-from intlift.cli.console import guarded
-
-_app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
-for _name, _module in {
-    "list": listing,
-    "factor": factor,
-    "transform": transform,
-    "restore": restore,
-    "widths": widths,
-    "build": build,
-    "sim": sim,
-    "synth": synth,
-    "explore": explore,
-}.items():
-    _app.command(_name)(guarded(_module.command))
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"intlift {intlift.__version__}")
-        raise typer.Exit
-
-
-@_app.callback(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    """From a wavelet's name or taps to a lossless, verified FPGA core.
-
-    Start with: intlift build db4 --bits 12 -o build/db4
-
-    Exit status: 0 done, 1 a check failed, 2 bad input.
-    """
+from intlift.cli.status import INTERRUPTED, INTERRUPTED_MESSAGE
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -55,4 +14,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # After an error or Ctrl-C, Amaranth would add a warning to our one message.
     warnings.filterwarnings("ignore", ".* created but never used")
-    _app(arguments, prog_name="intlift")
+    try:
+        from intlift.cli.app import app
+
+        app(arguments, prog_name="intlift")
+    except (KeyboardInterrupt, SystemExit) as stop:
+        # Once it is loaded, Typer turns Ctrl-C into a silent exit.
+        if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:
+            raise
+        print(f"intlift: {INTERRUPTED_MESSAGE}", file=sys.stderr)
+        sys.exit(INTERRUPTED)

@@ -19,9 +19,8 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 
+from intlift.cli.status import BAD_INPUT, CHECK_FAILED, INTERRUPTED_MESSAGE
 from intlift.errors import CheckError, IntliftError
-
-CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def note(text: str) -> None:
@@ -99,7 +98,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         except MemoryError:
             message, status = "there is not enough memory for this input", BAD_INPUT
         except KeyboardInterrupt:
-            message, status = "interrupted; earlier output is unchanged", INTERRUPTED
+            if arguments["as_json"]:
+                report(True, {"error": INTERRUPTED_MESSAGE}, [])
+            raise
         note(f"intlift: {message}")
         if arguments["as_json"]:
             report(True, {"error": message}, [])

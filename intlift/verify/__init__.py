@@ -13,6 +13,6 @@ if TYPE_CHECKING:
     from intlift.verify.running import run
 
 # A cocotb bench wants only the helpers above, and should not wait for Amaranth.
-__getattr__ = lazy_names(__name__, check="intlift.verify.checking", run="intlift.verify.running")
+__getattr__, __dir__ = lazy_names(__name__, check=".checking", run=".running")
 
 __all__ = ["Beat", "CoreOptions", "CoreSpec", "Stream", "check", "expected", "load_spec", "run"]
