@@ -21,6 +21,7 @@ _SPLINE = re.compile(r"spline([1-9][0-9]?)\.([1-9][0-9]?)")
 _LISTED_SPLINES = [f"spline{m}.{n}" for m in range(1, 5) for n in range(1, 10) if (m + n) % 2 == 0]
 
 
+@functools.cache
 def _pywavelets_names() -> list[str]:
     import pywt
 

@@ -152,9 +152,9 @@ def integer_scheme(wavelet: Wavelet, *, frac_bits: int | None = None, scale: str
     source = resolve(wavelet)
     if not isinstance(source, IntegerScheme):
         if isinstance(wavelet, str):
-            return _form(canonical_name(wavelet), scale, None).rounded(frac_bits)
+            return _rounded(canonical_name(wavelet), scale, None, frac_bits)
         spelling = repr(source), isinstance(source, FilterBank) and len(alignments(source))
-        return _form(source, scale, spelling).rounded(frac_bits)
+        return _rounded(source, scale, spelling, frac_bits)
     if frac_bits is None:
         return source
     return dataclasses.replace(
@@ -185,6 +185,12 @@ def chosen_form(wavelet: Wavelet, scale: str) -> Form:
     if scale == "drop":
         return next(forms_of(schemes[0], scale))
     return best_lifted(schemes, choose_mode=isinstance(resolve(wavelet), FilterBank))
+
+
+@functools.lru_cache(maxsize=256)
+def _rounded(wavelet: Wavelet, scale: str, spelling: Any, frac_bits: int | None) -> IntegerScheme:
+    """Cached apart from its form, since every `lwt` asks for it and `explore` rounds one form many ways."""
+    return _form(wavelet, scale, spelling).rounded(frac_bits)
 
 
 @functools.lru_cache(maxsize=256)

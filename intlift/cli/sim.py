@@ -47,7 +47,7 @@ def command(
     recipe, module, verilog = read_build(folder)
     samples = None if source is None else _samples(source, column, recipe.spec.options)
     core = core_of(recipe.spec)
-    edited = to_verilog(core, module, command=recipe.command) != verilog
+    edited = simulator in (None, "amaranth") and to_verilog(core, module, command=recipe.command) != verilog
     if simulator is None:
         simulator = _default_simulator(sum(array.size for array in samples or ()), edited)
     if simulator == "amaranth" and edited:

@@ -108,9 +108,8 @@ def _recipe(wavelet: Wavelet, integer: bool) -> _Recipe:
         and Polyphase.of_filters(*filters_of(source)).distance(real_matrix(wavelet)) < 0.01
     ):
         if integer:
-            return _Recipe(
-                [*map(operation_of, integer_scheme(wavelet).steps)], integer_scheme(wavelet).signs, True
-            )
+            exact = integer_scheme(wavelet)
+            return _Recipe([*map(operation_of, exact.steps)], exact.signs, True)
         scheme = real_scheme(wavelet)
         return _Recipe([*map(operation_of, scheme.steps)], [*map(float, scheme.scale)], False)
     ladder = undecimated_ladder(source)

@@ -52,6 +52,7 @@ def test_released_coefficients_never_change():
 def test_a_scheme_that_drifted_is_refused(monkeypatch):
     monkeypatch.setitem(pins.pins(), "db2", {"lift": "reflect 0000000000000000"})
     schemes._form.cache_clear()
+    schemes._rounded.cache_clear()
     with pytest.raises(CheckError, match="other integer coefficients"):
         intlift.integer_scheme("db2")
 
