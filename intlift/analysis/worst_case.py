@@ -9,6 +9,7 @@ from intlift.integer.gains import HIGH, IDENTITY, LOW, Gain, input_gains, joint_
 from intlift.integer.noise import ladder_of
 from intlift.integer.ranges import Range, extremes
 from intlift.scheme import IntegerScheme
+from intlift.scheme.common import pass_direction
 from intlift.scheme.edges import add_step_transposed
 
 # Samples times steps, over all the inputs. It shortens the inputs of long schemes at deep levels.
@@ -51,7 +52,7 @@ def worst_cases(
     side = min(
         _LONGEST, int((_WORK / (1 + 2 * len(signals) * len(scheme.steps) * dimensions)) ** (1 / dimensions))
     )
-    direction = 1 if scheme.axis_order == "columns-first" else -1
+    direction = pass_direction(scheme)
     sides = [side, min(side, max_width or side)][:dimensions][::direction]
 
     def places(level: int, signal: int, longest: int) -> Gain:

@@ -66,9 +66,14 @@ def conventions_of(scheme: Conventions) -> dict[str, Any]:
     return {"mode": scheme.mode, "axis_order": scheme.axis_order, "double_lone_odd": scheme.double_lone_odd}
 
 
-def pass_names(scheme: Conventions) -> tuple[str, str]:
+def pass_direction(scheme: Conventions) -> int:
+    """1 if the forward transform takes an array's axes in their order, and -1 if backwards."""
+    return 1 if scheme.axis_order == "columns-first" else -1
+
+
+def pass_names(scheme: Conventions) -> tuple[str, ...]:
     """An image's two passes, in the order of the forward transform."""
-    return ("columns", "rows") if scheme.axis_order == "columns-first" else ("rows", "columns")
+    return ("columns", "rows")[:: pass_direction(scheme)]
 
 
 def radius_of(steps: Iterable[Any], mode: str) -> int:

@@ -12,6 +12,7 @@ from intlift import limits
 from intlift.catalog.schemes import Wavelet
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
+from intlift.scheme.common import pass_direction
 from intlift.transform import kernel
 from intlift.transform.arithmetic import TooNarrow
 from intlift.transform.block import Phase, Span
@@ -145,7 +146,7 @@ def _run(
         not observer and kernel.run_level(layout, starts, samples, bands, inverse=inverse)
     ):
         return
-    direction = 1 if layout.scheme.axis_order == "columns-first" else -1
+    direction = pass_direction(layout.scheme)
     bands = {phase[::direction]: band for phase, band in bands.items()}
     integer = isinstance(layout.scheme, IntegerScheme)
     for work in [d for d in _INTEGERS if d.itemsize >= min(store.itemsize, 4)] if integer else [store]:

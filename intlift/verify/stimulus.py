@@ -10,7 +10,9 @@ from intlift.rtl.base import Core, cost_of
 
 # Clocks times register bits that each part of a 2-D stimulus may take: some seconds in each simulator.
 _WORK = {"amaranth": 3e7, "icarus": 1e8, "verilator": 1e10}
-_SHAPES = "5x13 1x1 1x1 2x2 1x6 7x1 3x3 4x5 4x5 9x4 12x34 33x19"
+_SHAPES = [
+    (5, 13), (1, 1), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (4, 5), (9, 4), (12, 34), (33, 19),
+]  # fmt: skip
 
 
 def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
@@ -41,8 +43,7 @@ def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
             if (spent := spent + work(frame)) > _WORK[simulator]:
                 return
 
-    shapes = [map(int, shape.split("x")) for shape in _SHAPES.split()]
-    makers = zip(itertools.cycle((noise, extremes)), shapes)
+    makers = zip(itertools.cycle((noise, extremes)), _SHAPES)
     sizes = [make(rows, min(columns, options.max_width)) for make, (rows, columns) in makers]
     # One frame at the full width reaches every address of the line memories.
     widest = noise(2, options.max_width)
