@@ -82,10 +82,11 @@ def test_a_flat_line_stays_flat_to_its_ends(name, length):
     assert np.ptp(low) <= 1 and np.abs(high).max() <= 1
 
 
-def test_the_last_sample_of_an_odd_line_misses_the_scale():
+def test_the_last_sample_of_an_odd_line_is_scaled_under_reflect_and_not_under_zero():
     low, high = lwt(np.full(21, 1000), "bior4.4").to_list()
-    assert low[:-2] == pytest.approx(1414, abs=2) and high[:-2] == pytest.approx(0, abs=2)
-    assert low[-1] == pytest.approx(1230, abs=200)
+    assert low == pytest.approx(1414, abs=2) and high == pytest.approx(0, abs=2)
+    low, high = lwt(np.full(21, 1000), "bior4.4", mode="zero").to_list()
+    assert low[-1] < 1100 and abs(high[-1]) > 50
 
 
 @pytest.mark.parametrize(("mode", "degree"), [("clamp", 0), ("linear", 1), ("quadratic", 2), ("cubic", 3)])
