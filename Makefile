@@ -2,12 +2,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-all lint
 
 demo: $(VENV)/.has-base
 	$(BIN)/intlift build db4 --bits 12 -o build/db4
 
 test: $(VENV)/.has-test
+	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
+
+test-all: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --dist worksteal
 
 lint: $(VENV)/.has-lint
