@@ -257,7 +257,7 @@ def test_adders_follow_the_rate():
 @pytest.mark.parametrize(
     ("module", "name", "fault", "clocks"),
     [
-        (jobs.Place, "gives", lambda self, lag: self.age >= lag - 1, 1),
+        (jobs.BlockPosition, "gives", lambda self, lag: self.age >= lag - 1, 1),
         (forward, "_low_has_landed", lambda *_: 1, 1),
         (
             program.Program,

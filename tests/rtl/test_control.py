@@ -25,7 +25,7 @@ def simulate(design, bench):
         (1, 1, 2, "R.. F.. F.."),
     ],
 )
-def test_the_rasters_slots(width, height, flush_rows, wanted):
+def test_the_rasters_ticks(width, height, flush_rows, wanted):
     """`r` is a beat of a row, `f` one of the flush, and `.` padding. A capital is a row's last."""
     raster, seen = Raster(Geometry(2, 8), flush_rows=flush_rows), []
     wanted = wanted.replace(" ", "")
@@ -39,8 +39,8 @@ def test_the_rasters_slots(width, height, flush_rows, wanted):
             assert ctx.get(raster.pace.waiting)
             ctx.set(raster.step, 1)
             for _ in wanted:
-                letter = "fr"[ctx.get(raster.slot.real_row)] if ctx.get(raster.slot.is_beat) else "."
-                seen.append(letter.upper() if ctx.get(raster.slot.last) else letter)
+                letter = "fr"[ctx.get(raster.tick.real_row)] if ctx.get(raster.tick.is_beat) else "."
+                seen.append(letter.upper() if ctx.get(raster.tick.last) else letter)
                 await ctx.tick()
             ctx.set(raster.step, 0)
 

@@ -15,7 +15,7 @@ from intlift.rtl.channels.tasks import tasks_of
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.blocks import read_only
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import Beat, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word, word_in
 
 _MOST_ADDERS = 8
 _MULTIPLIER_BITS = 16
@@ -47,7 +47,7 @@ class Folded:
         self.count_bits = bits_for(program.register_count)
         self._digit_bits = program.digits.values.bits if dsp else program.digits.radix
         self._case_bits = bits_for(max(len(task.cases) for task in program.tasks))
-        self._bias_bits = max(slot.bias for slot in program.slots).bit_length()
+        self._bias_bits = max(span.bias for span in program.spans).bit_length()
         self._layout = data.StructLayout({
             "read": self.count_bits,
             "source": 2,
@@ -62,7 +62,7 @@ class Folded:
             "next_task": bits_for(len(program.tasks)),
         })  # fmt: skip
 
-    def run(self, pipe: Pipeline, job: Beat) -> tuple[Value, Beat]:
+    def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         program = self._program
         now = Now(pipe, self._shape, job.tags, 0)
         pipe.section = "microprogram"
@@ -160,7 +160,7 @@ class Folded:
             by_task = []
             for task in program.tasks:
                 chosen = {leaf for number, leaf in enumerate(task.cases) if number >> bit & 1}
-                exists = functools.partial(now.place.exists, task.lag)
+                exists = functools.partial(now.position.exists, task.lag)
                 by_task.append(window.condition(task.tree, chosen.__contains__, exists))
             case_bits.append(by_task)
         address = Signal(self._case_bits + bits_for(program.clocks), name="program_address")
@@ -175,17 +175,17 @@ class Folded:
         """By clock from 1, and by case."""
         program = self._program
         common: list[dict[str, int]] = [{} for _ in range(program.clocks + 1)]
-        for number, (task, slot) in enumerate(zip(program.tasks, program.slots, strict=True)):
-            for clock in range(slot.first, slot.last + 1):
+        for number, (task, span) in enumerate(zip(program.tasks, program.spans, strict=True)):
+            for clock in range(span.first, span.last + 1):
                 common[clock - 1]["next_task"] = number
-                common[clock + SUM_DELAY - 1]["bias"] = slot.bias
-            done = common[slot.last + SUM_DELAY]
+                common[clock + SUM_DELAY - 1]["bias"] = span.bias
+            done = common[span.last + SUM_DELAY]
             done |= {"write": program.registers[number], "writes": 1} if number in program.registers else {}
             done["keeps"] = task.gives is not None and number < len(program.tasks) - 1
         common[program.clocks - 1]["ends"] = 1
         words = [[dict(fields) for _ in range(1 << self._case_bits)] for fields in common]
-        for slot in program.slots:
-            for case, operations in enumerate(slot.cases):
+        for span in program.spans:
+            for case, operations in enumerate(span.cases):
                 for clock, (operand, digit, start, source) in operations.items():
                     register = (program.registers.get(operand.task, 0) + operand.age) % program.register_count
                     words[clock][case] |= {

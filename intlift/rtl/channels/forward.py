@@ -8,7 +8,7 @@ from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, qu
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.comparisons import at_most
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.channel_order import jobs_between, slacks
@@ -92,11 +92,15 @@ def _queued_input(
     return banks
 
 
-def _write_low(pipe: Pipeline, shape: Shape, result: Beat, stage: int, banks: list[Ram], bits: int) -> None:
+def _write_low(
+    pipe: Pipeline, shape: Shape, result: BeatWords, stage: int, banks: list[Ram], bits: int
+) -> None:
     now = Now(pipe, shape, result.tags, stage)
     place = (now["count"] - shape.lag)[:bits]
     writes = (
-        pipe.at(result.valid, stage).value & now.place.gives(shape.lag) & (now["level"] != shape.levels - 1)
+        pipe.at(result.valid, stage).value
+        & now.position.gives(shape.lag)
+        & (now["level"] != shape.levels - 1)
     )
     for parity, bank in enumerate(banks):
         value = pipe.at(result.lanes[0], stage).value
@@ -104,7 +108,7 @@ def _write_low(pipe: Pipeline, shape: Shape, result: Beat, stage: int, banks: li
 
 
 def _low_has_landed(
-    pipe: Pipeline, result: Beat, stage: int, draining: Value, distances: tuple[int, int]
+    pipe: Pipeline, result: BeatWords, stage: int, draining: Value, distances: tuple[int, int]
 ) -> Value:
     """Whether the next job's words are in their queue. They were made some jobs ago, at the least.
 
@@ -118,14 +122,14 @@ def _low_has_landed(
     return Mux(draining, *(at_most(in_flight, distance - 1) for distance in distances))
 
 
-def _give(site: Site, pipe: Pipeline, shape: Shape, result: Beat) -> None:
+def _give(site: Site, pipe: Pipeline, shape: Shape, result: BeatWords) -> None:
     """A job's high coefficient leaves a clock after the low one that the last level gives."""
     low, high = ends.to_coefficients(pipe, result, 1).lanes
     pipe.section = "output"
     stage = max(pipe.stage_for([low], MUX), pipe.stage_for([high], MUX) - 1)
     now, later = (Now(pipe, shape, result.tags, at) for at in (stage, stage + 1))
-    gives = pipe.at(result.valid, stage).value & now.place.gives(shape.lag)
-    has_high = now.place.exists(shape.lag, 1)
+    gives = pipe.at(result.valid, stage).value & now.position.gives(shape.lag)
+    has_high = now.position.exists(shape.lag, 1)
     on_last_level = now["level"] == shape.levels - 1
     closes = now["final"] & on_last_level & (now["channel"] == shape.channels - 1)
     gives_low = pipe.wire("gives_low", gives & on_last_level)
@@ -140,7 +144,7 @@ def _give(site: Site, pipe: Pipeline, shape: Shape, result: Beat) -> None:
         "id": either("id", Range(0, shape.channels - 1), now["channel"], later["channel"]),
         "dest": either("dest", Range(0, shape.levels), 0, later["level"] + 1),
     }
-    beat = Beat(
+    beat = BeatWords(
         Word(gives_low | gives_high, BIT, "valid_beat", stage, pipe.capacity, reset=True),
         [either("coefficient", values, pipe.at(low, stage).value, pipe.at(high, stage + 1).value)],
         result.keep[:1],

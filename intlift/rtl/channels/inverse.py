@@ -10,7 +10,7 @@ from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, qu
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.channel_order import stages_allowed, waiting_highs
@@ -81,7 +81,7 @@ def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
     stage = max(1, pipe.stage_for(result.lanes, pipe.capacity))
     now = Now(pipe, shape, result.tags, stage)
     arrives = pipe.at(result.valid, stage).value
-    gives = pipe.wire("gives", arrives & now.place.gives(shape.lag))
+    gives = pipe.wire("gives", arrives & now.position.gives(shape.lag))
     pair = now["count"] - shape.lag
     values_made = [pipe.at(word, stage).value for word in result.lanes]
     if between is not None:
@@ -100,7 +100,7 @@ def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
     m.d.comb += [
         sequencer.empty.eq(in_flight == 0),
         sequencer.lands.eq(Cat(round_lands & (now["level"] == n) for n in range(shape.levels))),
-        sequencer.lands_two.eq(now.place.exists(shape.lag, 1)),
+        sequencer.lands_two.eq(now.position.exists(shape.lag, 1)),
     ]
     _send(site, pipe, shape, sequencer, samples, sample_bits)
     site.cost.latency += stage + engine.clocks + 2
@@ -147,7 +147,7 @@ def _send(
     m.d.comb += sequencer.sent.eq(sent)
     even, odd = samples.read(Cat(channel[: bits_for(shape.channels)], time[1:]), 0)
     word = pipe.logic("sample", even.range, MUX, Mux, Word(time[0], BIT, "odd_time"), odd, even)
-    beat = Beat(
+    beat = BeatWords(
         Word(sequencer.may_send, BIT, "valid_sample", reset=True),
         ends.to_samples(site.spec, pipe, [word]),
         [Word(Const(1), BIT, "keep")],

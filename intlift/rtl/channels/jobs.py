@@ -12,7 +12,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.comparisons import at_least, at_most
-from intlift.rtl.datapath.pipeline import BIT, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.spec.channel_steps import step_lags
 
@@ -37,7 +37,7 @@ class Shape:
 
     @property
     def lags(self) -> list[int]:
-        return step_lags([link.step for link in self.chain.links], self.chain.mode, undecimated=False)
+        return step_lags([lift.step for lift in self.chain.lifts], self.chain.mode, undecimated=False)
 
     @property
     def lag(self) -> int:
@@ -48,10 +48,10 @@ class Shape:
     def oldest(self) -> int:
         """From this age on, no step can tell how far back the block began."""
         ages = [self.lag + (self.chain.last_signs[0] < 0), int(self.chain.first_signs[0] < 0), 1]
-        for link, lag in zip(self.chain.links, self.lags, strict=True):
-            back = max(0, *(-link.target - offset for offset in link.step.weights))
+        for lift, lag in zip(self.chain.lifts, self.lags, strict=True):
+            back = max(0, *(-lift.target - offset for offset in lift.step.weights))
             if self.chain.mode != "zero":
-                back = max(map(abs, link.step.weights)) + 2 * POLYNOMIAL_DEGREES.get(self.chain.mode, 0)
+                back = max(map(abs, lift.step.weights)) + 2 * POLYNOMIAL_DEGREES.get(self.chain.mode, 0)
             ages.append(lag + (back + 1) // 2)
         return max(ages)
 
@@ -85,12 +85,12 @@ def tags_of(job: Any) -> dict[str, Word]:
     return dict(sorted(tags.items()))
 
 
-def job_beat(valid: Value, words: list[Word], tags: dict[str, Word]) -> Beat:
+def job_beat(valid: Value, words: list[Word], tags: dict[str, Word]) -> BeatWords:
     always = Word(Const(1), BIT, "keep")
-    return Beat(Word(valid, BIT, "valid", reset=True), words, [always, always], always, tags)
+    return BeatWords(Word(valid, BIT, "valid", reset=True), words, [always, always], always, tags)
 
 
-class Place(NamedTuple):
+class BlockPosition(NamedTuple):
     """Where a job stands in its block."""
 
     age: Value
@@ -119,8 +119,8 @@ class Now:
         return self._pipe.at(self._tags[name], self._stage).value
 
     @property
-    def place(self) -> Place:
-        return Place(self["age"], self["missing"])
+    def position(self) -> BlockPosition:
+        return BlockPosition(self["age"], self["missing"])
 
     @property
     def channel(self) -> Value:
@@ -141,5 +141,5 @@ class Engine(Protocol):
     clocks: int
     count_bits: int
 
-    def run(self, pipe: Pipeline, job: Beat) -> tuple[Value, Beat]:
+    def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         """Returns when the job is taken, and its results with its tags. Until then the job must stay."""

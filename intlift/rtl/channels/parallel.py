@@ -10,8 +10,8 @@ from intlift.rtl.channels.jobs import Now, Shape
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.arithmetic import lifted, negated
 from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
-from intlift.rtl.datapath.chain import Link, Ranges
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.chain import Lift, Ranges
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.scheme.common import PARITIES
 
 _MOST_CONTEXTS_IN_REGISTERS = 16
@@ -42,42 +42,42 @@ class Parallel:
     def __init__(self, shape: Shape) -> None:
         self._shape = shape
         chain = shape.chain
-        self._inputs = [_Band(name, chain.before_links[parity]) for parity, name in enumerate(PARITIES)]
+        self._inputs = [_Band(name, chain.before_lifts[parity]) for parity, name in enumerate(PARITIES)]
         self._outputs = list(self._inputs)
         self._steps = []
-        for link, lag in zip(chain.links, shape.lags, strict=True):
-            trees = window.window(chain.mode, 2, link.target, tuple(link.step.weights))
-            target, source = self._outputs[link.target], self._outputs[1 - link.target]
+        for lift, lag in zip(chain.lifts, shape.lags, strict=True):
+            trees = window.window(chain.mode, 2, lift.target, tuple(lift.step.weights))
+            target, source = self._outputs[lift.target], self._outputs[1 - lift.target]
             target.need(lag)
             for tree in trees.values():
                 for position in window.positions_read(tree):
                     source.need(lag - position // 2)
-            result = _Band(link.name, link.after[link.target], lag)
-            self._outputs[link.target] = result
-            self._steps.append((link, trees, target, source, result))
+            result = _Band(lift.name, lift.after[lift.target], lag)
+            self._outputs[lift.target] = result
+            self._steps.append((lift, trees, target, source, result))
         for band in self._outputs:
             band.need(shape.lag)
 
-    def run(self, pipe: Pipeline, job: Beat) -> tuple[Value, Beat]:
+    def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         chain = self._shape.chain
         pipe.section = "state of the input"
-        words = self._signed(pipe, job, list(job.lanes), 0, chain.first_signs, chain.before_links)
+        words = self._signed(pipe, job, list(job.lanes), 0, chain.first_signs, chain.before_lifts)
         for band, word in zip(self._inputs, words, strict=True):
             self._store(pipe, job, band, word)
-        for link, trees, target, source, result in self._steps:
-            pipe.section = link.title
+        for lift, trees, target, source, result in self._steps:
+            pipe.section = lift.title
             operands = [
-                self._gathered(pipe, job, link, offset, trees[link.target + offset], source, result.lag)
-                for offset in link.step.weights
+                self._gathered(pipe, job, lift, offset, trees[lift.target + offset], source, result.lag)
+                for offset in lift.step.weights
             ]
             self._store(
-                pipe, job, result, lifted(pipe, link.name, link.step, target.of(result.lag), operands)
+                pipe, job, result, lifted(pipe, lift.name, lift.step, target.of(result.lag), operands)
             )
         words = [band.of(self._shape.lag) for band in self._outputs]
         words = self._signed(pipe, job, words, self._shape.lag, chain.last_signs, chain.output)
         return job.valid.value, replace(job, lanes=words)
 
-    def _store(self, pipe: Pipeline, job: Beat, band: _Band, word: Word) -> None:
+    def _store(self, pipe: Pipeline, job: BeatWords, band: _Band, word: Word) -> None:
         shape = self._shape
         band.taps = [word.narrowed(band.range)]
         if not band.depth:
@@ -96,14 +96,21 @@ class Parallel:
         )
 
     def _gathered(
-        self, pipe: Pipeline, job: Beat, link: Link, offset: int, tree: window.Tree, source: _Band, lag: int
+        self,
+        pipe: Pipeline,
+        job: BeatWords,
+        lift: Lift,
+        offset: int,
+        tree: window.Tree,
+        source: _Band,
+        lag: int,
     ) -> Word:
         words = {position: source.of(lag - position // 2) for position in sorted(window.positions_read(tree))}
-        if window.is_plain(tree, link.target + offset):
-            return words[link.target + offset]
+        if window.is_plain(tree, lift.target + offset):
+            return words[lift.target + offset]
         stage = pipe.stage_for(words.values(), MUX)
-        exists = functools.partial(Now(pipe, self._shape, job.tags, max(0, stage - 1)).place.exists, lag)
-        name = f"{link.name}_x{offset}".replace("-", "m")
+        exists = functools.partial(Now(pipe, self._shape, job.tags, max(0, stage - 1)).position.exists, lag)
+        name = f"{lift.name}_x{offset}".replace("-", "m")
         tests = {
             position: Word(
                 exists(position), BIT, f"{name}_has{position}".replace("-", "m"), max(0, stage - 1)
@@ -120,14 +127,20 @@ class Parallel:
         return pipe.logic(name, values, MUX, choose, *words.values(), *tests.values())
 
     def _signed(
-        self, pipe: Pipeline, job: Beat, words: list[Word], lag: int, signs: tuple[int, int], ranges: Ranges
+        self,
+        pipe: Pipeline,
+        job: BeatWords,
+        words: list[Word],
+        lag: int,
+        signs: tuple[int, int],
+        ranges: Ranges,
     ) -> list[Word]:
         for parity in (parity for parity, sign in enumerate(signs) if sign < 0):
             pipe.section = "signs"
             stage = pipe.stage_for([words[parity]], MUX)
-            place = Now(pipe, self._shape, job.tags, stage).place
+            position = Now(pipe, self._shape, job.tags, stage).position
             # A block of one sample passes through.
-            when = Const(1) if parity else place.exists(lag, -1) | place.exists(lag, 1)
+            when = Const(1) if parity else position.exists(lag, -1) | position.exists(lag, 1)
             name = f"{PARITIES[parity]}_sign{lag}"
             words[parity] = negated(pipe, name, words[parity], Word(when, BIT, f"{name}_when", stage))
         return [word.narrowed(values) for word, values in zip(words, ranges, strict=True)]

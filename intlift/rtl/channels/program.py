@@ -72,7 +72,7 @@ class Digits:
         ]
 
 
-class Slot(NamedTuple):
+class Span(NamedTuple):
     """A task's place in the program. Each case has its operations by their clocks, and ends in `last`."""
 
     first: int
@@ -92,12 +92,12 @@ class Program:
         self.words = Range.union(self._ranges.values())
         self.sums = self.words
         self.registers, self.register_count = allocated(tasks)
-        self.slots: list[Slot] = []
+        self.spans: list[Span] = []
         for task in tasks:
-            self.slots.append(self._slot(task))
-        self.clocks = self.slots[-1].last + SUM_DELAY + 1
+            self.spans.append(self._span(task))
+        self.clocks = self.spans[-1].last + SUM_DELAY + 1
 
-    def _slot(self, task: Task) -> Slot:
+    def _span(self, task: Task) -> Span:
         radix = self.digits.radix
         places = -(-task.shift // radix)
         padding = places * radix - task.shift
@@ -108,12 +108,12 @@ class Program:
         lowest = min(p for case in split for digits in case.values() for p, some in enumerate(digits) if some)
         bias = task.bias << padding >> lowest * radix
         cases = [self._operations(case, range(lowest, places + 1), bias) for case in split]
-        first = self.slots[-1].last + 1 if self.slots else 1
+        first = self.spans[-1].last + 1 if self.spans else 1
         for last in itertools.count(first + max(map(len, cases)) - 1):
             timed = [self._timed(operations, first, last) for operations in cases]
             if all(timed):
                 break
-        return Slot(first, last, bias, timed)
+        return Span(first, last, bias, timed)
 
     def _operations(self, case: dict[Operand, list[list[int]]], places: range, bias: int) -> list[Operation]:
         # What the task before has just made comes last, to give it time.
@@ -151,8 +151,8 @@ class Program:
         if operand.task < 0:
             source = Source.EVEN if operand.task == EVEN_INPUT else Source.ODD
             return source if clock + 1 >= WORDS_STAGE else None
-        summed = self.slots[operand.task].last + SUM_DELAY if operand.age == 0 else 0
+        summed = self.spans[operand.task].last + SUM_DELAY if operand.age == 0 else 0
         if clock > summed:
             return Source.REGISTER
-        is_newest = operand.task == len(self.slots) - 1
+        is_newest = operand.task == len(self.spans) - 1
         return Source.ACCUMULATOR if is_newest and summed <= clock + 1 < task_began + SUM_DELAY else None

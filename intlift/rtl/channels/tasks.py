@@ -10,7 +10,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Shape
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.arithmetic import rounding_constant
-from intlift.rtl.datapath.chain import Link
+from intlift.rtl.datapath.chain import Lift
 from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.scheme.edges import extension
 
@@ -53,12 +53,12 @@ def _copy(title: str, values: Range, lag: int, operand: Operand, parity: int, si
     return Task(title, values, lag, tree, {leaf: {operand: leaf[0][1]} for leaf in window.leaves(tree)})
 
 
-def _step_leaf(link: Link, mode: str, before: int, after: int) -> window.Leaf:
+def _step_leaf(lift: Lift, mode: str, before: int, after: int) -> window.Leaf:
     weights: Counter[int] = Counter()
-    for offset, weight in link.step.weights.items():
-        length = before + max(after, link.target + 1)
-        for index, share in extension(mode, before + link.target + offset, length).items():
-            weights[index - before] += link.step.sign * weight * share
+    for offset, weight in lift.step.weights.items():
+        length = before + max(after, lift.target + 1)
+        for index, share in extension(mode, before + lift.target + offset, length).items():
+            weights[index - before] += lift.step.sign * weight * share
     return tuple(sorted((position, weight) for position, weight in weights.items() if weight))
 
 
@@ -67,7 +67,7 @@ def tasks_of(shape: Shape) -> list[Task]:
     tasks = [
         _copy(
             "take the pair",
-            chain.before_links[parity],
+            chain.before_lifts[parity],
             0,
             Operand(task, 0),
             parity,
@@ -81,17 +81,17 @@ def tasks_of(shape: Shape) -> list[Task]:
         task = newest[position % 2]
         return Operand(task, lag - position // 2 - tasks[task].lag)
 
-    for link, lag in zip(chain.links, shape.lags, strict=True):
-        step = link.step
+    for lift, lag in zip(chain.lifts, shape.lags, strict=True):
+        step = lift.step
         reach = max(map(abs, step.weights)) + 2 * POLYNOMIAL_DEGREES.get(chain.mode, 0)
-        tree = window.decision(functools.partial(_step_leaf, link, chain.mode), 2, link.target, reach)
+        tree = window.decision(functools.partial(_step_leaf, lift, chain.mode), 2, lift.target, reach)
         cases = {
-            leaf: {operand(lag, p): w for p, w in (*leaf, (link.target, 1 << step.shift))}
+            leaf: {operand(lag, p): w for p, w in (*leaf, (lift.target, 1 << step.shift))}
             for leaf in window.leaves(tree)
         }
         bias = rounding_constant(step.sign, step.bias, step.shift)
-        tasks.append(Task(link.title, link.after[link.target], lag, tree, cases, step.shift, bias))
-        newest[link.target] = len(tasks) - 1
+        tasks.append(Task(lift.title, lift.after[lift.target], lag, tree, cases, step.shift, bias))
+        newest[lift.target] = len(tasks) - 1
     for parity, sign in enumerate(chain.last_signs):
         if sign < 0 or tasks[newest[parity]].lag != shape.lag:
             source = operand(shape.lag, parity)

@@ -40,16 +40,16 @@ class _Band:
 class DelayLines:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
-        self.inputs = [_Band(chain.name + name, p, chain.before_links[p]) for p, name in enumerate(PARITIES)]
+        self.inputs = [_Band(chain.name + name, p, chain.before_lifts[p]) for p, name in enumerate(PARITIES)]
         self.outputs, self.steps = list(self.inputs), []
-        for link in chain.links:
-            trees = window.window(chain.mode, 1, link.target, tuple(link.step.weights))
-            target, source = self.outputs[link.target], self.outputs[1 - link.target]
+        for lift in chain.lifts:
+            trees = window.window(chain.mode, 1, lift.target, tuple(lift.step.weights))
+            target, source = self.outputs[lift.target], self.outputs[1 - lift.target]
             read = {position for tree in trees.values() for position in window.positions_read(tree)}
             delay = max(target.delay, source.delay + max(read))
             target.tap(delay), source.tap(delay - min(read))
-            self.outputs[link.target] = _Band(link.name, link.target, link.after[link.target], delay)
-            self.steps.append((link, trees, target, source, self.outputs[link.target]))
+            self.outputs[lift.target] = _Band(lift.name, lift.target, lift.after[lift.target], delay)
+            self.steps.append((lift, trees, target, source, self.outputs[lift.target]))
         self.delay = max(band.delay for band in self.outputs)
         for band in self.outputs:
             band.tap(self.delay)
@@ -61,15 +61,15 @@ class DelayLines:
         pipe = rows.pipe
         for band in self.inputs:
             self._store(rows, band, lanes)
-        for link, trees, target, source, result in self.steps:
-            pipe.section = link.title
+        for lift, trees, target, source, result in self.steps:
+            pipe.section = lift.title
             operands = [
-                self._gathered(rows, f"{link.name}_x{p}", tree, source, result.delay)
+                self._gathered(rows, f"{lift.name}_x{p}", tree, source, result.delay)
                 for p, tree in trees.items()
             ]
             targets = target.taps[target.tap(result.delay)]
             words = [
-                lifted(pipe, f"{link.name}_lane{n}", link.step, word, [operand[n] for operand in operands])
+                lifted(pipe, f"{lift.name}_lane{n}", lift.step, word, [operand[n] for operand in operands])
                 for n, word in enumerate(targets)
             ]
             self._store(rows, result, words)

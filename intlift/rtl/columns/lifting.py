@@ -10,7 +10,7 @@ from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.arithmetic import negated
 from intlift.rtl.datapath.chain import Chain, Ranges
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
 
 Form = DelayLines | partial_sums.PartialSums
 _USED_UP = ("address", "first", "real_row", "final_row", "lone_row")
@@ -42,11 +42,11 @@ def lifted_lanes(rows: Rows, form: Form) -> list[Word]:
     """The row that arrived `form.delay` rows ago, finished."""
     chain = form.chain
     name = f"{chain.name}sign"
-    lanes = _signed(rows, name, rows.beat.lanes, 0, chain.first_signs, chain.before_links)
+    lanes = _signed(rows, name, rows.beat.lanes, 0, chain.first_signs, chain.before_lifts)
     return _signed(rows, name, form.build(rows, lanes), form.delay, chain.last_signs, chain.output)
 
 
-def lift_columns(rows: Rows, form: Form) -> Beat:
+def lift_columns(rows: Rows, form: Form) -> BeatWords:
     """The finished rows. The tags in `_USED_UP` are gone, `odd_row` tells of them, and `start` is new."""
     beat = rows.beat
     lanes = lifted_lanes(rows, form)

@@ -7,13 +7,13 @@ from amaranth import Value
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
-from intlift.rtl.datapath.pipeline import BIT, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 
 
 class Rows:
     """Facts about the row that arrives (age 0) and those before it. Ask at later and later stages."""
 
-    def __init__(self, pipe: Pipeline, beat: Beat, addresses: int) -> None:
+    def __init__(self, pipe: Pipeline, beat: BeatWords, addresses: int) -> None:
         self.pipe = pipe
         self.beat = beat
         self.addresses = addresses

@@ -15,47 +15,47 @@ from intlift.integer.ranges import Range
 from intlift.rtl.columns.memory import LineMemory, Rows
 from intlift.rtl.datapath.arithmetic import add, rounding_constant, weighted_sum, with_fraction
 from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_adders
-from intlift.rtl.datapath.chain import Chain, Link
+from intlift.rtl.datapath.chain import Chain, Lift
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
 
 _Pair = tuple[Word, Word]
 
 
 def suits(chain: Chain) -> bool:
-    return all(link.is_symmetric for link in chain.links) and chain.mode in ("reflect", "clamp", "zero")
+    return all(lift.is_symmetric for lift in chain.lifts) and chain.mode in ("reflect", "clamp", "zero")
 
 
-def _word_range(link: Link) -> Range:
-    step, source = link.step, link.before[1 - link.target]
+def _word_range(lift: Lift) -> Range:
+    step, source = lift.step, lift.before[1 - lift.target]
     unit = 1 << step.shift
 
     def with_any_fraction(values: Range) -> Range:
         return Range(values.min * unit, values.max * unit + unit - 1)
 
     halves = Range.union([Range(0, 0), source.times(step.sign * step.weights[1])])
-    partial = Range.sum([with_any_fraction(link.before[link.target]), halves])
-    sums = Range.union([partial, with_any_fraction(link.after[link.target])])
-    if _is_inverted(link):
+    partial = Range.sum([with_any_fraction(lift.before[lift.target]), halves])
+    sums = Range.union([partial, with_any_fraction(lift.after[lift.target])])
+    if _is_inverted(lift):
         sums = Range.union([sums, _flipped(sums)])
     return Range.union([source, sums])
 
 
-def _is_inverted(link: Link) -> bool:
+def _is_inverted(lift: Lift) -> bool:
     """To subtract a bare source row, the target goes in inverted, and so does the sum come out."""
-    return link.step.sign * link.step.weights[1] == -1
+    return lift.step.sign * lift.step.weights[1] == -1
 
 
 def _flipped(values: Range) -> Range:
     return Range(~values.max, ~values.min)
 
 
-class _Turn(NamedTuple):
+class _Control(NamedTuple):
     """What all lanes of a step share. The target row arrives while `opening`.
 
     The source row that is added is `present` in the frame, and counts `twice` at an edge.
     """
 
-    link: Link
+    lift: Lift
     values: Range
     opening: Word
     present: Value
@@ -65,117 +65,117 @@ class _Turn(NamedTuple):
 class PartialSums:
     def __init__(self, chain: Chain) -> None:
         self.chain = chain
-        self.delay = len(chain.links)
-        self.words = [_word_range(link) for link in chain.links]
+        self.delay = len(chain.lifts)
+        self.words = [_word_range(lift) for lift in chain.lifts]
 
     def build(self, rows: Rows, lanes: Sequence[Word]) -> list[Word]:
         pipe = rows.pipe
         # A row is one word if it is even and another if it is odd, and the next step does the choosing.
         pairs = [(word, word) for word in lanes]
-        for age, link in enumerate(self.chain.links):
-            pipe.section = link.title
-            pairs = self._step(rows, link, age, pairs)
-        if not self.chain.links:
+        for age, lift in enumerate(self.chain.lifts):
+            pipe.section = lift.title
+            pairs = self._step(rows, lift, age, pairs)
+        if not self.chain.lifts:
             return list(lanes)
         stage = rows.advance(pipe.stage_for([word for pair in pairs for word in pair], MUX))
         is_odd = Word(rows.has_parity(self.delay, 1), BIT, "odd_result", stage)
-        values = Range.union(self.chain.links[-1].after)
+        values = Range.union(self.chain.lifts[-1].after)
         return [
             pipe.logic(f"{self.chain.name}lane{n}", values, MUX, Mux, is_odd, odd, even)
             for n, (even, odd) in enumerate(pairs)
         ]
 
-    def _step(self, rows: Rows, link: Link, age: int, pairs: Sequence[_Pair]) -> list[_Pair]:
-        pipe, step = rows.pipe, link.step
+    def _step(self, rows: Rows, lift: Lift, age: int, pairs: Sequence[_Pair]) -> list[_Pair]:
+        pipe, step = rows.pipe, lift.step
         earliest = rows.beat.tags["address"].stage + READ_LATENCY
         stage = rows.advance(max(pipe.stage_for([word for pair in pairs for word in pair], MUX), earliest))
-        memory = LineMemory(rows, f"{link.name}_memory", self.words[age], stage)
-        turn = self._turn(rows, link, age)
+        memory = LineMemory(rows, f"{lift.name}_memory", self.words[age], stage)
+        control = self._control(rows, lift, age)
         # A bare even row never counts twice as it comes, so it needs no picking out.
-        summed = _plain_sum if abs(step.weights[1]) == 1 and link.target == 1 else _picked_sum
+        summed = _plain_sum if abs(step.weights[1]) == 1 and lift.target == 1 else _picked_sum
         results, stored = [], []
         for n, (pair, held) in enumerate(zip(pairs, memory.words, strict=True)):
-            target = pipe.at(pair[link.target], stage).narrowed(link.before[link.target])
+            target = pipe.at(pair[lift.target], stage).narrowed(lift.before[lift.target])
             target = with_fraction(target, rounding_constant(step.sign, step.bias, step.shift), step.shift)
-            source = pipe.at(pair[1 - link.target], stage).narrowed(link.before[1 - link.target])
-            name = f"{link.name}_lane{n}"
-            total, passing, kept = summed(pipe, name, turn, _inverted(turn, target), source, held)
-            result = _inverted(turn, total).shifted(-step.shift).narrowed(link.after[link.target])
-            results.append((passing, result) if link.target else (result, passing))
+            source = pipe.at(pair[1 - lift.target], stage).narrowed(lift.before[1 - lift.target])
+            name = f"{lift.name}_lane{n}"
+            total, passing, kept = summed(pipe, name, control, _inverted(control, target), source, held)
+            result = _inverted(control, total).shifted(-step.shift).narrowed(lift.after[lift.target])
+            results.append((passing, result) if lift.target else (result, passing))
             stored.append(kept)
         memory.write(stored, stored[0].stage)
         return results
 
-    def _turn(self, rows: Rows, link: Link, age: int) -> _Turn:
+    def _control(self, rows: Rows, lift: Lift, age: int) -> _Control:
         pipe = rows.pipe
-        opening = Word(rows.has_parity(age, link.target), BIT, f"{link.name}_opening", rows.stage)
+        opening = Word(rows.has_parity(age, lift.target), BIT, f"{lift.name}_opening", rows.stage)
         present = Mux(opening.value, rows.flag("real_row", age + 1), rows.flag("real_row", age))
         twice = None
         if self.chain.mode != "zero":
             # At an edge, the one neighbour that exists stands in for the other too.
-            at_the_top = ~rows.flag("real_row", age + 2) if link.target == 0 else 0
-            name = f"{link.name}_twice"
+            at_the_top = ~rows.flag("real_row", age + 2) if lift.target == 0 else 0
+            name = f"{lift.name}_twice"
             wire = pipe.wire(name, Mux(opening.value, rows.flag("final_row", age), at_the_top))
             twice = Word(wire, BIT, name, rows.stage, MUX)
-        return _Turn(link, self.words[age], opening, pipe.wire(f"{link.name}_present", present), twice)
+        return _Control(lift, self.words[age], opening, pipe.wire(f"{lift.name}_present", present), twice)
 
 
-def _inverted(turn: _Turn, word: Word) -> Word:
-    if not _is_inverted(turn.link):
+def _inverted(control: _Control, word: Word) -> Word:
+    if not _is_inverted(control.lift):
         return word
-    return replace(word, value=~word_in(word.value, turn.values), range=turn.values)
+    return replace(word, value=~word_in(word.value, control.values), range=control.values)
 
 
-def _doubled(turn: _Turn, value: Value) -> Value:
-    return value if turn.twice is None else Mux(turn.twice.value, value.shift_left(1), value)
+def _doubled(control: _Control, value: Value) -> Value:
+    return value if control.twice is None else Mux(control.twice.value, value.shift_left(1), value)
 
 
-def _doubles_in_adder(pipe: Pipeline, turn: _Turn) -> bool:
-    return turn.twice is not None and abs(turn.link.step.weights[1]) == 1 and has_choosing_adders(pipe)
+def _doubles_in_adder(pipe: Pipeline, control: _Control) -> bool:
+    return control.twice is not None and abs(control.lift.step.weights[1]) == 1 and has_choosing_adders(pipe)
 
 
-def _add_once_or_twice(pipe: Pipeline, name: str, turn: _Turn, base: Word, addend: Word) -> Word:
-    assert turn.twice is not None
-    return add_chosen(pipe, name, turn.values, base, turn.twice, addend.shifted(1), addend)
+def _add_once_or_twice(pipe: Pipeline, name: str, control: _Control, base: Word, addend: Word) -> Word:
+    assert control.twice is not None
+    return add_chosen(pipe, name, control.values, base, control.twice, addend.shifted(1), addend)
 
 
 def _picked_sum(
-    pipe: Pipeline, name: str, turn: _Turn, target: Word, source: Word, held: Word
+    pipe: Pipeline, name: str, control: _Control, target: Word, source: Word, held: Word
 ) -> tuple[Word, Word, Word]:
     """The sum, the source row that passes on, and what the memory keeps. The source is picked out first."""
-    step, values, opening = turn.link.step, turn.values, turn.opening
+    step, values, opening = control.lift.step, control.values, control.opening
     base = pipe.logic(f"{name}_base", values, MUX, Mux, opening, target, held)
     passing = pipe.logic(
         f"{name}_source", source.range, MUX, Mux, opening, held.narrowed(source.range), source
     )
     operands = Range.union([Range(0, 0), source.range])
-    if _doubles_in_adder(pipe, turn):
-        passing = replace(passing, value=Mux(turn.present, passing.value, 0), range=operands)
+    if _doubles_in_adder(pipe, control):
+        passing = replace(passing, value=Mux(control.present, passing.value, 0), range=operands)
         passing = pipe.at(passing, passing.stage + 1)
-        total = _add_once_or_twice(pipe, f"{name}_total", turn, base, passing)
+        total = _add_once_or_twice(pipe, f"{name}_total", control, base, passing)
     else:
-        operands = operands.times(1 if turn.twice is None else 2)
-        operand = Mux(turn.present, _doubled(turn, passing.value), 0)
+        operands = operands.times(1 if control.twice is None else 2)
+        operand = Mux(control.present, _doubled(control, passing.value), 0)
         word = Word(operand, operands, f"{name}_operand", opening.stage, pipe.capacity)
         term = weighted_sum(pipe, name, [word], (step.weights[1],))
-        sign = 1 if _is_inverted(turn.link) else step.sign * term.sign
+        sign = 1 if _is_inverted(control.lift) else step.sign * term.sign
         total = add(pipe, f"{name}_total", values, base, term.word, sign, term.shift)
     total = pipe.at(total, pipe.stage_for([total], ADDER))
     return total, passing, pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, passing)
 
 
 def _plain_sum(
-    pipe: Pipeline, name: str, turn: _Turn, target: Word, source: Word, held: Word
+    pipe: Pipeline, name: str, control: _Control, target: Word, source: Word, held: Word
 ) -> tuple[Word, Word, Word]:
     """The same, with one multiplexer fewer: the held word and the new one are added, whichever is which."""
-    values, opening = turn.values, turn.opening
-    arriving = Mux(turn.present, Mux(opening.value, target.value, source.value), 0)
+    values, opening = control.values, control.opening
+    arriving = Mux(control.present, Mux(opening.value, target.value, source.value), 0)
     new = Word(arriving, values, f"{name}_new", opening.stage, pipe.capacity)
-    if _doubles_in_adder(pipe, turn):
+    if _doubles_in_adder(pipe, control):
         held = pipe.at(held, opening.stage + 1)
-        total = _add_once_or_twice(pipe, f"{name}_total", turn, new, held)
+        total = _add_once_or_twice(pipe, f"{name}_total", control, new, held)
     else:
-        old = Word(_doubled(turn, held.value), values, f"{name}_old", opening.stage, MUX)
+        old = Word(_doubled(control, held.value), values, f"{name}_old", opening.stage, MUX)
         total = add(pipe, f"{name}_total", values, new, old, 1)
     total = pipe.at(total, pipe.stage_for([total], ADDER))
     kept = pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, new)

@@ -12,7 +12,7 @@ from intlift.spec.core import CoreSpec, datapath_ranges, decomposition_of
 Ranges = tuple[Range, Range]
 
 
-class Link(NamedTuple):
+class Lift(NamedTuple):
     """A step, and the ranges that hold before and after it."""
 
     name: str
@@ -36,20 +36,20 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """Samples in `input` go through `first_signs`, `links` and `last_signs`, in that order."""
+    """Samples in `input` go through `first_signs`, `lifts` and `last_signs`, in that order."""
 
     name: str
     mode: str
     input: Ranges
     first_signs: tuple[int, int]
-    links: list[Link]
+    lifts: list[Lift]
     last_signs: tuple[int, int]
     output: Ranges
     down_columns: bool = False
 
     @property
-    def before_links(self) -> Ranges:
-        return self.links[0].before if self.links else _either(self.input, self.output)
+    def before_lifts(self) -> Ranges:
+        return self.lifts[0].before if self.lifts else _either(self.input, self.output)
 
 
 def _either(first: Ranges, second: Ranges) -> Ranges:
@@ -58,20 +58,20 @@ def _either(first: Ranges, second: Ranges) -> Ranges:
 
 def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str = "") -> Chain:
     """An inverse core retraces the forward one's values, so it has the same ranges, backwards."""
-    links, ranges = [], (proven.input, proven.input)
+    lifts, ranges = [], (proven.input, proven.input)
     for number, (step, result) in enumerate(zip(scheme.steps, proven.steps, strict=True), 1):
         if step.weights:
             after = (result, ranges[1]) if step.target == "even" else (ranges[0], result)
-            links.append(Link(f"{name}step{number}", step, ranges, after))
+            lifts.append(Lift(f"{name}step{number}", step, ranges, after))
             ranges = after
     if not inverse:
         return Chain(
-            name, scheme.mode, (proven.input, proven.input), (1, 1), links, scheme.signs, proven.bands
+            name, scheme.mode, (proven.input, proven.input), (1, 1), lifts, scheme.signs, proven.bands
         )
-    links = [
-        Link(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in links[::-1]
+    lifts = [
+        Lift(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in lifts[::-1]
     ]
-    return Chain(name, scheme.mode, proven.bands, scheme.signs, links, (1, 1), (proven.input, proven.input))
+    return Chain(name, scheme.mode, proven.bands, scheme.signs, lifts, (1, 1), (proven.input, proven.input))
 
 
 def chains_of(spec: CoreSpec, level: int | None = None) -> list[Chain]:

@@ -12,7 +12,7 @@ from amaranth import Const, Mux, Value
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import add, unshifted
 from intlift.rtl.datapath.colour import converted
-from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Beat, Pipeline, Word, shape_of, word_in
+from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word, shape_of, word_in
 from intlift.spec.core import CoreSpec, datapath_ranges
 
 
@@ -39,12 +39,12 @@ def to_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Wo
     return samples
 
 
-def enter_level(spec: CoreSpec, beat: Beat) -> Beat:
+def enter_level(spec: CoreSpec, beat: BeatWords) -> BeatWords:
     shift = 0 if spec.options.inverse else spec.scheme.level_shift
     return replace(beat, lanes=[word.shifted(shift) for word in beat.lanes])
 
 
-def leave_level(spec: CoreSpec, pipe: Pipeline, beat: Beat) -> Beat:
+def leave_level(spec: CoreSpec, pipe: Pipeline, beat: BeatWords) -> BeatWords:
     shift = spec.scheme.level_shift if spec.options.inverse else 0
     if not shift:
         return beat
@@ -56,7 +56,7 @@ def leave_level(spec: CoreSpec, pipe: Pipeline, beat: Beat) -> Beat:
     return replace(beat, lanes=lanes)
 
 
-def to_coefficients(pipe: Pipeline, beat: Beat, level: int | Word) -> Beat:
+def to_coefficients(pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
     """The subband weights, and then the dropped bits. Weights read the tags `odd_row` and `odd_column`."""
     pipe.section = "coefficients"
     lanes = []
@@ -68,7 +68,7 @@ def to_coefficients(pipe: Pipeline, beat: Beat, level: int | Word) -> Beat:
     return replace(beat, lanes=lanes)
 
 
-def from_coefficients(pipe: Pipeline, beat: Beat, level: int | Word) -> Beat:
+def from_coefficients(pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
     """Undoes `to_coefficients`."""
     lanes = []
     for slot, word in enumerate(beat.lanes):
@@ -153,7 +153,7 @@ def _shifted_by_level(pipe: Pipeline, word: Word, level: int | Word, left: Calla
     return pipe.logic(f"{word.name}_by_level", values, ADDER, choose, word, level)
 
 
-def _doubled_by_band(pipe: Pipeline, beat: Beat, slot: int, word: Word, *, in_hh: bool) -> Word:
+def _doubled_by_band(pipe: Pipeline, beat: BeatWords, slot: int, word: Word, *, in_hh: bool) -> Word:
     """`word`, doubled only in the band HH, or only in the other three."""
     if beat.pixels > 1 and slot // beat.components % 2 == 0:
         return word if in_hh else word.shifted(1)

@@ -62,7 +62,7 @@ class Word:
 
 
 @dataclass(frozen=True)
-class Beat:
+class BeatWords:
     """The words that travel together. `keep[n]` says that pixel `n` is in use, and `last` ends a line.
 
     `lanes` has a word for each component of each pixel, in the order of a stream's slots.
@@ -85,18 +85,18 @@ class Beat:
     def slot(self, pixel: int, component: int) -> int:
         return pixel * self.components + component
 
-    def even_pixels(self) -> "Beat":
+    def even_pixels(self) -> "BeatWords":
         lanes = [word for slot, word in enumerate(self.lanes) if slot // self.components % 2 == 0]
         return replace(self, lanes=lanes, keep=self.keep[::2])
 
     def words(self) -> list[Word]:
         return [self.valid, *self.lanes, *self.keep, self.last, *self.tags.values()]
 
-    def map(self, function: Callable[[Word], Word], valid: Word | None = None) -> "Beat":
+    def map(self, function: Callable[[Word], Word], valid: Word | None = None) -> "BeatWords":
         lanes = [function(word) for word in self.lanes]
         keep = [function(word) for word in self.keep]
         tags = {name: function(tag) for name, tag in self.tags.items()}
-        return Beat(valid or function(self.valid), lanes, keep, function(self.last), tags)
+        return BeatWords(valid or function(self.valid), lanes, keep, function(self.last), tags)
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""A stream's beats, matched with the raster's slots. All handling of bad frames is here."""
+"""A stream's beats, matched with the raster's ticks. All handling of bad frames is here."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ from intlift.rtl.frames.raster import PACE
 
 
 class Intake(wiring.Component):
-    """Holds one beat of `i` as `data`, until the raster steps over a slot that needs it.
+    """Holds one beat of `i` as `data`, until the raster steps over a tick that needs it.
 
     The hand is `empty`, or holds a `head`, which has `start`, or a `plain` beat.
-    `satisfied` lets the raster step. The parent raises `step` once all its intakes are satisfied. A slot
+    `satisfied` lets the raster step. The parent raises `step` once all its intakes are satisfied. A tick
     of the frame needs a beat only while `wanted` is high. Nothing changes without `advance`.
 
     | state | flags | a head | a plain beat |

@@ -11,15 +11,15 @@ from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.ends import enter_level, leave_level
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
 from intlift.rtl.frames.intake import Intake
-from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, Geometry, Raster, slot_signature
+from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, Geometry, Raster, tick_signature
 from intlift.rtl.rows.lifting import lift_rows
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of, zero_unless
 
 
-class Level:
+class FrameLevel:
     """Call `take` for each input stream, then `passes`. The caller closes the pipeline `pipe`."""
 
     def __init__(self, site: Site, number: int, legal: Value) -> None:
@@ -32,7 +32,7 @@ class Level:
         self.delay = 0
         self.shortest_row = SHORTEST_ROW
         self._legal = legal
-        self._slot = slot_signature(self.geometry).create(path=(f"{self.pipe.prefix}slot",))
+        self._tick = tick_signature(self.geometry).create(path=(f"{self.pipe.prefix}tick",))
         self._step = Signal(name=f"{self.pipe.prefix}step")
 
     @property
@@ -40,18 +40,22 @@ class Level:
         """A column knows that a frame has ended by the rows that follow it, so there is at least one."""
         return max(1, self.delay) if self.has_columns else 0
 
-    def take(self, name: str, port: stream.Interface, signature: stream.Signature, **behaviour: bool) -> Beat:
+    def take(
+        self, name: str, port: stream.Interface, signature: stream.Signature, **behaviour: bool
+    ) -> BeatWords:
         """The beats of a stream, each with its place in the frame. `behaviour` is for its `Intake`."""
         intake = self._intake(name, port, signature, **behaviour)
-        slot = self._slot
-        keep = [Word(slot.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(self.geometry.lanes)]
-        valid = Word(self._step & slot.is_beat, BIT, "valid", reset=True)
-        return Beat(valid, self._lanes(intake, name, 1), keep, Word(slot.last, BIT, "last"), self._tags())
+        tick = self._tick
+        keep = [Word(tick.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(self.geometry.lanes)]
+        valid = Word(self._step & tick.is_beat, BIT, "valid", reset=True)
+        return BeatWords(
+            valid, self._lanes(intake, name, 1), keep, Word(tick.last, BIT, "last"), self._tags()
+        )
 
-    def with_low_band(self, beat: Beat, port: stream.Interface) -> Beat:
+    def with_low_band(self, beat: BeatWords, port: stream.Interface) -> BeatWords:
         """The beat with the deeper level's output in its LL slots."""
         intake = self._intake("ll", port, port.signature, check_last=False, alone=False)
-        wanted = Word(self.pipe.wire("low_slot", self._is_low()), BIT, "low_slot")
+        wanted = Word(self.pipe.wire("is_low", self._is_low()), BIT, "is_low")
         self.site.m.d.comb += intake.wanted.eq(wanted.value)
         lanes = list(beat.lanes)
         for index, low in enumerate(self._lanes(intake, "ll", 2)):
@@ -63,7 +67,7 @@ class Level:
             lanes[slot] = low
         return replace(beat, lanes=lanes)
 
-    def passes(self, beat: Beat) -> Beat:
+    def passes(self, beat: BeatWords) -> BeatWords:
         """The level's result, tagged `start`, `odd_row` and, with one pixel a beat, `odd_column`."""
         spec = self.site.spec
         beat = enter_level(spec, beat)
@@ -102,21 +106,21 @@ class Level:
         """The words in an intake's hand, whose pixels go to every `stride`-th lane."""
         components = self.site.spec.options.components
         return [
-            zero_unless(self.pipe, word, intake.present & self._slot.keep[index // components * stride])
+            zero_unless(self.pipe, word, intake.present & self._tick.keep[index // components * stride])
             for index, word in enumerate(words_of(intake.data, f"{name}_lane"))
         ]
 
     def _tags(self) -> dict[str, Word]:
-        slot = self._slot
-        flags = {"odd_row": slot.odd_row}
+        tick = self._tick
+        flags = {"odd_row": tick.odd_row}
         if self.geometry.lanes == 1:
-            flags["odd_column"] = slot.odd_column
+            flags["odd_column"] = tick.odd_column
         if not self.has_columns:
-            return {name: Word(flag, BIT, name) for name, flag in (flags | {"start": slot.opening}).items()}
-        flags |= {"real_row": slot.real_row, "lone_row": slot.lone_row, "first": slot.first}
+            return {name: Word(flag, BIT, name) for name, flag in (flags | {"start": tick.opening}).items()}
+        flags |= {"real_row": tick.real_row, "lone_row": tick.lone_row, "first": tick.first}
         return {name: Word(flag, BIT, name) for name, flag in flags.items()} | {
-            "address": Word(slot.address, Range(0, self.geometry.addresses - 1), "address"),
-            "final_row": Word(slot.final_row, BIT, "final_row", stage=FINAL_ROW_DELAY),
+            "address": Word(tick.address, Range(0, self.geometry.addresses - 1), "address"),
+            "final_row": Word(tick.final_row, BIT, "final_row", stage=FINAL_ROW_DELAY),
         }
 
     def _is_low(self) -> Value:
@@ -133,7 +137,7 @@ class Level:
             raster.width.eq(self.site.ports.width),
             raster.height.eq(self.site.ports.height),
         ]
-        wiring.connect(m, raster.slot, wiring.flipped(self._slot))
+        wiring.connect(m, raster.tick, wiring.flipped(self._tick))
         wiring.connect(m, raster.pace, *(intake.pace for intake in self.intakes))
 
 

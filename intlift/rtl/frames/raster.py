@@ -13,7 +13,7 @@ from intlift.spec.options import CoreOptions
 
 # The row count takes this long to settle, so no row may be shorter.
 SHORTEST_ROW = 3
-# How many clocks after a slot `final_row` tells of it.
+# How many clocks after a tick `final_row` tells of it.
 FINAL_ROW_DELAY = 2
 
 
@@ -56,7 +56,7 @@ class Geometry:
 PACE = wiring.Signature(dict.fromkeys(("waiting", "will_wait", "started", "next_is_real", "last"), Out(1)))
 
 
-def slot_signature(geometry: Geometry) -> wiring.Signature:
+def tick_signature(geometry: Geometry) -> wiring.Signature:
     flags = [
         "is_beat",
         "opening",
@@ -73,15 +73,15 @@ def slot_signature(geometry: Geometry) -> wiring.Signature:
 
 
 class Raster(wiring.Component):
-    """Offers one `slot` after another, and moves on when `step` is high. Nothing changes without `advance`.
+    """Offers one `tick` after another, and moves on when `step` is high. Nothing changes without `advance`.
 
-    | state | flags | `slot` | it ends |
+    | state | flags | `tick` | it ends |
     |---|---|---|---|
     | rest | | none; `step` stays low | after one clock |
     | wait | `waiting` | the frame's first beat | with its step |
     | row | `started`, `is_beat`, `real_row` | a beat of the frame | with the `last` beat |
     | flush | `started`, `is_beat` | a beat of a row below the frame | with the `last` beat |
-    | pad | `started` | an idle clock | when the row has had `shortest_row` slots |
+    | pad | `started` | an idle clock | when the row has had `shortest_row` ticks |
 
     A frame is its rows and then `flush_rows` more, each padded if it is short. Reset leads to rest.
     `width` and `height` are read in rest and wait, a clock before they count. `next_is_real` says
@@ -94,7 +94,7 @@ class Raster(wiring.Component):
         self._flush_rows = flush_rows
         self._shortest_row = shortest_row
         inputs = {"advance": In(1), "step": In(1), "width": In(SIZE_BITS), "height": In(SIZE_BITS)}
-        super().__init__(inputs | {"pace": Out(PACE), "slot": Out(slot_signature(geometry))})
+        super().__init__(inputs | {"pace": Out(PACE), "tick": Out(tick_signature(geometry))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -106,39 +106,39 @@ class Raster(wiring.Component):
         # One bit for each row of the flush.
         flush = Signal(self._flush_rows)
 
-        final_slot = Signal()
+        final_tick = Signal()
         row_ends = Signal()
-        m.d.comb += [final_slot.eq(self._count_columns(m)), row_ends.eq(self.step & final_slot)]
+        m.d.comb += [final_tick.eq(self._count_columns(m)), row_ends.eq(self.step & final_tick)]
         self._count_rows(m, row_ends)
-        last_real_row = real_row & self.slot.final_row
+        last_real_row = real_row & self.tick.final_row
         closing = flush[-1] if self._flush_rows else last_real_row
         with m.If(self.advance):
             m.d.sync += [
                 started.eq((started | self.step) & ~(row_ends & closing)),
                 waiting.eq(self.pace.will_wait),
-                is_beat.eq(self.step & (final_slot | ~self.slot.last) | ~self.step & (is_beat | ~started)),
-                real_row.eq(~started | real_row & ~(row_ends & self.slot.final_row)),
+                is_beat.eq(self.step & (final_tick | ~self.tick.last) | ~self.step & (is_beat | ~started)),
+                real_row.eq(~started | real_row & ~(row_ends & self.tick.final_row)),
                 odd_row.eq(started & (odd_row ^ row_ends)),
             ]
             if self._flush_rows:
                 with m.If(row_ends):
                     m.d.sync += flush.eq(Cat(last_real_row, flush))
-        goes_on = Mux(final_slot, ~self.slot.final_row, ~self.slot.last)
+        goes_on = Mux(final_tick, ~self.tick.final_row, ~self.tick.last)
         m.d.comb += [
             self.pace.waiting.eq(waiting),
             self.pace.will_wait.eq(~started & ~self.step),
             self.pace.started.eq(started),
             self.pace.next_is_real.eq(real_row & Mux(self.step, goes_on, started & is_beat)),
-            self.pace.last.eq(self.slot.last),
-            self.slot.is_beat.eq(is_beat),
-            self.slot.opening.eq(waiting),
-            self.slot.real_row.eq(real_row),
-            self.slot.odd_row.eq(odd_row),
+            self.pace.last.eq(self.tick.last),
+            self.tick.is_beat.eq(is_beat),
+            self.tick.opening.eq(waiting),
+            self.tick.real_row.eq(real_row),
+            self.tick.odd_row.eq(odd_row),
         ]
         return m
 
     def _count_columns(self, m: Module) -> Value:
-        """Returns whether this slot is its row's last, idle clocks included."""
+        """Returns whether this tick is its row's last, idle clocks included."""
         geometry = self._geometry
         beat_bits = geometry.beat_width.bit_length() - 1
         width = self.width[: max(beat_bits + 1, geometry.max_width.bit_length())]
@@ -153,16 +153,16 @@ class Raster(wiring.Component):
         last_but_two = Signal(len(address), reset_less=True)
         one_beat = Signal(reset_less=True)
         two_beats = Signal(reset_less=True)
-        # The comparison has a register of its own. It is of no use in a row's first slot.
+        # The comparison has a register of its own. It is of no use in a row's first tick.
         is_last_but_one = Signal(reset_less=True)
         odd_column = Signal()
         # It stays high through the padding.
         last = Signal(reset_less=True)
-        # Bit `n` is high once the row has had `n + 1` slots.
-        slots = Signal(self._shortest_row - 1)
+        # Bit `n` is high once the row has had `n + 1` ticks.
+        ticks = Signal(self._shortest_row - 1)
         # The lanes after the first that a row's last beat uses.
         tail = Signal(geometry.lanes - 1, reset_less=True)
-        final_slot = last & slots[-1]
+        final_tick = last & ticks[-1]
         idle = ~self.pace.started
         with m.If(self.advance & idle):
             m.d.sync += [
@@ -173,29 +173,29 @@ class Raster(wiring.Component):
             if geometry.lanes > 1:
                 m.d.sync += tail.eq(Cat(last_lane >= n for n in range(1, geometry.lanes)))
         with m.If(self.advance & self.step):
-            m.d.sync += slots.eq(Mux(final_slot, 0, Cat(1, slots)))
-            m.d.sync += odd_column.eq(~odd_column & ~final_slot)
+            m.d.sync += ticks.eq(Mux(final_tick, 0, Cat(1, ticks)))
+            m.d.sync += odd_column.eq(~odd_column & ~final_tick)
             m.d.sync += is_last_but_one.eq(address == last_but_two)
             m.d.sync += address_high.eq(address_high + address_low.all())
-        with m.If(self.advance & Mux(self.step, final_slot, idle)):
+        with m.If(self.advance & Mux(self.step, final_tick, idle)):
             m.d.sync += address_high.eq(0)
         with m.If(self.advance):
             # As gates, not as a load under a condition: a flip-flop's enable input is slow to reach.
-            onward = Mux(final_slot, one_beat, last | Mux(slots[0], is_last_but_one, two_beats))
+            onward = Mux(final_tick, one_beat, last | Mux(ticks[0], is_last_but_one, two_beats))
             stepped, staying = (
-                Mux(final_slot, first_address, address_low + 1),
+                Mux(final_tick, first_address, address_low + 1),
                 Mux(idle, first_address, address_low),
             )
             m.d.sync += address_low.eq(Mux(self.step, stepped, staying))
             m.d.sync += last.eq(self.step & onward | ~self.step & Mux(idle, is_narrow, last))
         m.d.comb += [
-            self.slot.address.eq(address),
-            self.slot.odd_column.eq(odd_column),
-            self.slot.first.eq(~slots[0]),
-            self.slot.last.eq(last),
-            self.slot.keep.eq(Cat(1, *(~last | used for used in tail))),
+            self.tick.address.eq(address),
+            self.tick.odd_column.eq(odd_column),
+            self.tick.first.eq(~ticks[0]),
+            self.tick.last.eq(last),
+            self.tick.keep.eq(Cat(1, *(~last | used for used in tail))),
         ]
-        return final_slot
+        return final_tick
 
     def _count_rows(self, m: Module, row_ends: Value) -> None:
         halvings = self._geometry.height_halvings
@@ -213,4 +213,4 @@ class Raster(wiring.Component):
             m.d.sync += row.eq(Mux(idle, first_row, row + 1))
         with m.If(self.advance & idle):
             m.d.sync += [rows.eq(self.height[halvings:]), lone_row.eq(self.height[halvings:] == first_row)]
-        m.d.comb += [self.slot.final_row.eq(final_row), self.slot.lone_row.eq(lone_row)]
+        m.d.comb += [self.tick.final_row.eq(final_row), self.tick.lone_row.eq(lone_row)]

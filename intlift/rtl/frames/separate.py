@@ -6,8 +6,8 @@ from amaranth import Cat, Const, Signal
 from amaranth.lib import stream
 
 from intlift.rtl.datapath import ends
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Word, shape_of
-from intlift.rtl.frames.level import Level, is_low
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word, shape_of
+from intlift.rtl.frames.level import FrameLevel, is_low
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import fork, leaving, payload_of
 from intlift.rtl.streams.signature import stream_signature
@@ -17,7 +17,7 @@ from intlift.spec.core import datapath_ranges
 def build_separate(site: Site) -> None:
     options = site.spec.options
     legal = site.legal_size()
-    levels = [Level(site, number, legal) for number in range(1, options.total_levels + 1)]
+    levels = [FrameLevel(site, number, legal) for number in range(1, options.total_levels + 1)]
     latencies = _inverse(site, levels) if options.inverse else _forward(site, levels)
     site.m.d.comb += site.ports.error.eq(
         Cat(intake.error for level in levels for intake in level.intakes).any()
@@ -35,7 +35,7 @@ def build_separate(site: Site) -> None:
         )
 
 
-def _forward(site: Site, levels: list[Level]) -> list[int]:
+def _forward(site: Site, levels: list[FrameLevel]) -> list[int]:
     """Returns each level's latency."""
     m = site.m
     latencies = []
@@ -71,7 +71,7 @@ def _forward(site: Site, levels: list[Level]) -> list[int]:
     return latencies
 
 
-def _inverse(site: Site, levels: list[Level]) -> list[int]:
+def _inverse(site: Site, levels: list[FrameLevel]) -> list[int]:
     """Returns each level's latency."""
     latencies = []
     sink = site.ports.o
@@ -107,7 +107,7 @@ def _low_band(site: Site, level: int) -> stream.Interface:
     return signature.create(path=(f"{site.prefix}ll{level - 1}",))
 
 
-def _low_tag(level: Level, beat: Beat) -> Word:
+def _low_tag(level: FrameLevel, beat: BeatWords) -> Word:
     parities = {name: tag for name, tag in beat.tags.items() if name in ("odd_row", "odd_column")}
     if not level.has_columns and beat.pixels > 1:
         return Word(Const(1), BIT, "low")

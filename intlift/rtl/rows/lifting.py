@@ -11,16 +11,16 @@ from amaranth.hdl import Assert
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.arithmetic import lifted, negated
-from intlift.rtl.datapath.chain import Chain, Link, Ranges
-from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, Beat, Pipeline, Word
+from intlift.rtl.datapath.chain import Chain, Lift, Ranges
+from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, BeatWords, Pipeline, Word
 from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
-from intlift.rtl.rows.operands import Place, registered_operands
+from intlift.rtl.rows.operands import OperandKey, registered_operands
 from intlift.scheme import IntegerStep
 
 
-def _proven(beat: Beat, slot: int, word: Word, ranges: Ranges) -> Word:
+def _proven(beat: BeatWords, slot: int, word: Word, ranges: Ranges) -> Word:
     """`word`, cut down to its proven range."""
     return word.narrowed(Range.union(ranges) if beat.pixels == 1 else ranges[slot // beat.components % 2])
 
@@ -36,37 +36,39 @@ def _assert_exact(
     pipe.m.d.sync += Assert(~in_use | (result.value == exact))
 
 
-def _gathered(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> tuple[Beat, dict[Place, Word]]:
+def _gathered(
+    pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords
+) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What stands at each position that the step reads."""
-    trees = window.window(mode, beat.pixels, link.target, tuple(link.step.weights))
+    trees = window.window(mode, beat.pixels, lift.target, tuple(lift.step.weights))
     if all(0 <= p < beat.pixels and window.is_plain(tree, p) for p, tree in trees.items()):
         return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in range(beat.components)}
-    return registered_operands(link, Neighbourhood(pipe, link.name, beat, trees.values()), trees)
+    return registered_operands(lift, Neighbourhood(pipe, lift.name, beat, trees.values()), trees)
 
 
-def _step(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> Beat:
-    step = link.step
-    if pair_sums.suits(pipe, link, mode, beat):
-        beat, words = pair_sums.pair_sums(pipe, link, mode, beat)
+def _step(pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords) -> BeatWords:
+    step = lift.step
+    if pair_sums.suits(pipe, lift, mode, beat):
+        beat, words = pair_sums.pair_sums(pipe, lift, mode, beat)
         # The step has one operand left, which stands at the target's own place.
         step = replace(step, weights={1: step.weights[1]})
         offsets: tuple[int, ...] = (0,)
     else:
-        beat, words = _gathered(pipe, link, mode, beat)
+        beat, words = _gathered(pipe, lift, mode, beat)
         offsets = tuple(step.weights)
     lanes = list(beat.lanes)
-    for n, component in itertools.product(window.targets(beat.pixels, link.target), range(beat.components)):
+    for n, component in itertools.product(window.targets(beat.pixels, lift.target), range(beat.components)):
         slot = beat.slot(n, component)
         target = lanes[slot]
         operands = [words[n + offset, component] for offset in offsets]
-        result = lifted(pipe, f"{link.name}_lane{slot}", step, target, operands)
-        lanes[slot] = _proven(beat, slot, result, link.after)
+        result = lifted(pipe, f"{lift.name}_lane{slot}", step, target, operands)
+        lanes[slot] = _proven(beat, slot, result, lift.after)
         if pipe.platform == PROVE_SUMS:
             _assert_exact(pipe, step, lanes[slot], [target, *operands], [beat.valid, beat.keep[n]])
     return replace(beat, lanes=lanes)
 
 
-def _moved(pipe: Pipeline, move: Move, beat: Beat) -> Beat:
+def _moved(pipe: Pipeline, move: Move, beat: BeatWords) -> BeatWords:
     near = Neighbourhood(pipe, move.name, beat, [*move.sources.values(), *move.negations.values()])
     values = Range.union(word.range for word in beat.lanes)
 
@@ -96,7 +98,7 @@ def _moved(pipe: Pipeline, move: Move, beat: Beat) -> Beat:
     return replace(near.beat, lanes=lanes)
 
 
-def _signed(pipe: Pipeline, name: str, beat: Beat, signs: tuple[int, int], ranges: Ranges) -> Beat:
+def _signed(pipe: Pipeline, name: str, beat: BeatWords, signs: tuple[int, int], ranges: Ranges) -> BeatWords:
     if signs == (1, 1):
         return beat
     pipe.section = name.replace("_", " ")
@@ -117,7 +119,7 @@ def _signed(pipe: Pipeline, name: str, beat: Beat, signs: tuple[int, int], range
     return replace(beat, lanes=lanes)
 
 
-def with_column_parity(pipe: Pipeline, name: str, beat: Beat) -> Beat:
+def with_column_parity(pipe: Pipeline, name: str, beat: BeatWords) -> BeatWords:
     """With one pixel a beat, its parity is not that of its lane, so it travels as the tag `odd_column`."""
     if beat.pixels > 1 or "odd_column" in beat.tags:
         return beat
@@ -127,15 +129,15 @@ def with_column_parity(pipe: Pipeline, name: str, beat: Beat) -> Beat:
     return replace(beat, tags=beat.tags | {"odd_column": Word(odd, BIT, f"{name}odd_column", stage)})
 
 
-def lift_rows(pipe: Pipeline, chain: Chain, beat: Beat) -> Beat:
+def lift_rows(pipe: Pipeline, chain: Chain, beat: BeatWords) -> BeatWords:
     """The beat's tags travel along with it."""
     tags = list(beat.tags)
     lanes = [_proven(beat, slot, word, chain.input) for slot, word in enumerate(beat.lanes)]
     beat = with_column_parity(pipe, chain.name, replace(beat, lanes=lanes))
-    beat = _signed(pipe, f"{chain.name}sign", beat, chain.first_signs, chain.before_links)
-    links, last_signs = with_moves(chain, beat.pixels)
-    for link in links:
-        pipe.section = link.title
-        beat = _moved(pipe, link, beat) if isinstance(link, Move) else _step(pipe, link, chain.mode, beat)
+    beat = _signed(pipe, f"{chain.name}sign", beat, chain.first_signs, chain.before_lifts)
+    lifts, last_signs = with_moves(chain, beat.pixels)
+    for lift in lifts:
+        pipe.section = lift.title
+        beat = _moved(pipe, lift, beat) if isinstance(lift, Move) else _step(pipe, lift, chain.mode, beat)
     beat = _signed(pipe, f"{chain.name}sign", beat, last_signs, chain.output)
     return replace(beat, tags={name: beat.tags[name] for name in tags})

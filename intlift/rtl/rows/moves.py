@@ -12,7 +12,7 @@ import numpy as np
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import window
-from intlift.rtl.datapath.chain import Chain, Link, Ranges
+from intlift.rtl.datapath.chain import Chain, Lift, Ranges
 from intlift.scheme.edges import add_step
 
 _LONGEST_RUN = 12
@@ -40,15 +40,15 @@ def _signed(ranges: Ranges, signs: Signs) -> Ranges:
     return even, odd
 
 
-def _as_move(run: list[Link], mode: str, lanes: int, held: Signs) -> tuple[Move, Signs] | None:
+def _as_move(run: list[Lift], mode: str, lanes: int, held: Signs) -> tuple[Move, Signs] | None:
     """The run as a move, if it is one on every line, and the signs that the bands are then held with."""
-    reach = sum(abs(offset) for link in run for offset in link.step.weights)
+    reach = sum(abs(offset) for lift in run for offset in lift.step.weights)
 
     @functools.cache
     def matrix(length: int) -> np.ndarray:
         lines = np.diag([held[n % 2] if length > 1 else 1.0 for n in range(length)]).astype(float)
-        for link in run:
-            add_step(lines, link.target, {offset: float(tap) for offset, tap in link.step.taps.items()}, mode)
+        for lift in run:
+            add_step(lines, lift.target, {offset: float(tap) for offset, tap in lift.step.taps.items()}, mode)
         return lines
 
     if any((np.abs(matrix(length)).sum(axis=1) != 1).any() for length in range(2, 2 * reach + 6)):
@@ -76,20 +76,20 @@ def _as_move(run: list[Link], mode: str, lanes: int, held: Signs) -> tuple[Move,
     return Move(f"{run[0].name}_move", sources, negations, _signed(run[-1].after, (even, odd))), (even, odd)
 
 
-def with_moves(chain: Chain, lanes: int) -> tuple[list[Link | Move], Signs]:
-    """The chain's links with such runs fused, and the signs that are due at its end."""
-    links, held = list(chain.links), (1, 1)
-    result: list[Link | Move] = []
-    while links:
-        exact = [link.step.shift == 0 and set(link.step.weights) <= {-1, 1} for link in links[:_LONGEST_RUN]]
+def with_moves(chain: Chain, lanes: int) -> tuple[list[Lift | Move], Signs]:
+    """The chain's lifts with such runs fused, and the signs that are due at its end."""
+    lifts, held = list(chain.lifts), (1, 1)
+    result: list[Lift | Move] = []
+    while lifts:
+        exact = [lift.step.shift == 0 and set(lift.step.weights) <= {-1, 1} for lift in lifts[:_LONGEST_RUN]]
         for count in range([*exact, False].index(False), 2, -1):
-            if found := _as_move(links[:count], chain.mode, lanes, held):
+            if found := _as_move(lifts[:count], chain.mode, lanes, held):
                 result.append(found[0])
-                links, held = links[count:], found[1]
+                lifts, held = lifts[count:], found[1]
                 break
         else:
-            name, step, before, after = link = links.pop(0)
-            weights = {offset: weight * held[1 - link.target] for offset, weight in step.weights.items()}
-            step = replace(step, weights=weights, sign=step.sign * held[link.target])
-            result.append(Link(name, step, _signed(before, held), _signed(after, held)))
+            name, step, before, after = lift = lifts.pop(0)
+            weights = {offset: weight * held[1 - lift.target] for offset, weight in step.weights.items()}
+            step = replace(step, weights=weights, sign=step.sign * held[lift.target])
+            result.append(Lift(name, step, _signed(before, held), _signed(after, held)))
     return result, (held[0] * chain.last_signs[0], held[1] * chain.last_signs[1])

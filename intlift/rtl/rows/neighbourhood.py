@@ -7,7 +7,7 @@ from dataclasses import replace
 from amaranth import Value
 
 from intlift.rtl.datapath import window
-from intlift.rtl.datapath.pipeline import MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import MUX, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.window import Tree
 
 
@@ -18,7 +18,9 @@ class Neighbourhood:
     so lines drain unaided. `room` is the delay of the logic that will read the samples at `stage`.
     """
 
-    def __init__(self, pipe: Pipeline, name: str, beat: Beat, trees: Iterable[Tree], room: int = MUX) -> None:
+    def __init__(
+        self, pipe: Pipeline, name: str, beat: BeatWords, trees: Iterable[Tree], room: int = MUX
+    ) -> None:
         self.pipe = pipe
         self.name = name
         self.lanes = beat.pixels
@@ -43,7 +45,7 @@ class Neighbourhood:
         self.history: dict[tuple[int, int], Value] = {}
         self.recalled: set[int] = set()
 
-    def _held(self, beat: Beat) -> Beat:
+    def _held(self, beat: BeatWords) -> BeatWords:
         arrives = beat.valid.value
         full = self.pipe.flop(f"{self.name}_holding", reset=True)
         held = beat.map(lambda word: self.pipe.register(word, arrives), beat.valid)

@@ -8,12 +8,12 @@ from amaranth import Cat, Mux, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import window
-from intlift.rtl.datapath.chain import Link
-from intlift.rtl.datapath.pipeline import Beat, Pipeline, Word
+from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 
 # A position in the line, counted from the beat's first pixel, and a component.
-Place = tuple[int, int]
+OperandKey = tuple[int, int]
 _FREE_BITS = 4
 
 
@@ -46,12 +46,12 @@ class OperandRegister:
 
 
 def registered_operands(
-    link: Link, near: Neighbourhood, trees: Mapping[int, window.Tree]
-) -> tuple[Beat, dict[Place, Word]]:
+    lift: Lift, near: Neighbourhood, trees: Mapping[int, window.Tree]
+) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What stands at each position of `trees`, with every multiplexer before a register."""
     beat = near.beat
     components = range(beat.components)
-    source = link.before[1 - link.target]
+    source = lift.before[1 - lift.target]
     plain = [p for p, tree in trees.items() if 0 <= p < beat.pixels and window.is_plain(tree, p)]
     remembered = {p + beat.pixels for tree in trees.values() for p in window.positions_read(tree) if p < 0}
     words = {(p, c): beat.lanes[beat.slot(p, c)] for p in plain if p not in remembered for c in components}
@@ -60,7 +60,7 @@ def registered_operands(
         place = position, component
         if place in words:
             continue
-        name = f"{link.name}_x{beat.slot(*place)}".replace("-", "m")
+        name = f"{lift.name}_x{beat.slot(*place)}".replace("-", "m")
         values = Range.union([window.range_of(tree, source), Range(0, 0)])
         registers[place] = OperandRegister(near.pipe, name, values, cleared=() in window.leaves(tree))
         words[place] = Word(registers[place].value, values, name, near.stage + 1)
@@ -71,7 +71,7 @@ def registered_operands(
     for place, (value, zero) in chosen.items():
         position = place[0]
         if beat.pixels == 1:
-            zero = ~near.has_parity(link.target) | zero
+            zero = ~near.has_parity(lift.target) | zero
         registers[place].load(value, zero, near.now(beat.valid) if position in near.recalled else None)
         if 0 <= position < beat.pixels:
             passing[beat.slot(*place)] = words[place].narrowed(source)

@@ -9,36 +9,38 @@ from dataclasses import replace
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import window
 from intlift.rtl.datapath.blocks import add_chosen, has_choosing_adders
-from intlift.rtl.datapath.chain import Link
-from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
-from intlift.rtl.rows.operands import Place, registered_operands
+from intlift.rtl.rows.operands import OperandKey, registered_operands
 
 
-def suits(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> bool:
+def suits(pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords) -> bool:
     return (
-        has_choosing_adders(pipe) and beat.pixels > 1 and link.is_symmetric and mode in ("reflect", "clamp")
+        has_choosing_adders(pipe) and beat.pixels > 1 and lift.is_symmetric and mode in ("reflect", "clamp")
     )
 
 
-def pair_sums(pipe: Pipeline, link: Link, mode: str, beat: Beat) -> tuple[Beat, dict[Place, Word]]:
+def pair_sums(
+    pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords
+) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """The sums are by their targets' places."""
-    trees = window.window(mode, beat.pixels, link.target, (-1, 1))
-    if link.target:
-        near = Neighbourhood(pipe, link.name, beat, trees.values(), room=ADDER)
+    trees = window.window(mode, beat.pixels, lift.target, (-1, 1))
+    if lift.target:
+        near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=ADDER)
         beat = near.beat
     else:
         # The first pixel may lack both neighbours, and its adder makes only one choice. A register makes
         # the other. With two pixels a beat it does so by holding its value, which takes no time.
         trees = {-1: ((-1, 1),), 1: trees[1]}
-        near = Neighbourhood(pipe, link.name, beat, trees.values(), room=MUX if beat.pixels > 2 else 0)
-        beat, operands = registered_operands(link, near, trees)
-        goes_on = Word(near.exists(-1), BIT, f"{link.name}_goes_on", near.stage)
+        near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=MUX if beat.pixels > 2 else 0)
+        beat, operands = registered_operands(lift, near, trees)
+        goes_on = Word(near.exists(-1), BIT, f"{lift.name}_goes_on", near.stage)
 
-    values = Range.union([Range(0, 0), link.before[1 - link.target].times(2)])
+    values = Range.union([Range(0, 0), lift.before[1 - lift.target].times(2)])
     sums = {}
-    for n, component in itertools.product(window.targets(beat.pixels, link.target), range(beat.components)):
-        name = f"{link.name}_lane{beat.slot(n, component)}_pair"
+    for n, component in itertools.product(window.targets(beat.pixels, lift.target), range(beat.components)):
+        name = f"{lift.name}_lane{beat.slot(n, component)}_pair"
         if n == 0:
             left, right = operands[-1, component], operands[1, component]
             sums[n, component] = add_chosen(pipe, name, values, right, goes_on, left, right)

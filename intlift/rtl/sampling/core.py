@@ -7,7 +7,7 @@ from typing import Any
 from amaranth import Cat, Const, Mux, Signal, Value
 
 from intlift.rtl.datapath import window
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Cost, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Cost, Pipeline, Word
 from intlift.rtl.rows.lifting import with_column_parity
 from intlift.rtl.site import Site, core_signature
 from intlift.rtl.streams.handshake import fork, leaving, payload_of, words_of
@@ -71,7 +71,7 @@ def _split(site: Site, sinks: Mapping[Planes, Any]) -> None:
     depth = slots_in_a_pixel(options)
     keep = [Word(Const(1), BIT, "keep")] * options.samples_per_clock
     valid = Word(source.valid, BIT, "valid", reset=True)
-    beat = Beat(valid, words_of(source.payload.data), keep, Word(source.payload.last, BIT, "last"))
+    beat = BeatWords(valid, words_of(source.payload.data), keep, Word(source.payload.last, BIT, "last"))
     beat = with_column_parity(pipe, "", beat)
     odd_next = pipe.flop("odd_next", reset=True)
     odd_row = odd_next & ~source.payload.start
@@ -86,14 +86,16 @@ def _split(site: Site, sinks: Mapping[Planes, Any]) -> None:
         if f"{planes.name}_even" in beat.tags:
             lanes.insert(0, beat.tags[f"{planes.name}_even"])
         start = {"start": beat.tags[f"{planes.name}_start"]}
-        part = Beat(beat.valid, lanes, keep[:1], beat.last, start)
+        part = BeatWords(beat.valid, lanes, keep[:1], beat.last, start)
         site.m.d.comb += sink.payload.eq(payload_of(part, sink))
     branches = [(sink, beat.tags[f"{planes.name}_takes"].value) for planes, sink in sinks.items()]
     fork(pipe, beat.valid.value, branches, ready)
     site.cost.latency += beat.valid.stage + 1
 
 
-def _tags_for(pipe: Pipeline, planes: Planes, beat: Beat, odd_row: Value, start: Value) -> dict[str, Word]:
+def _tags_for(
+    pipe: Pipeline, planes: Planes, beat: BeatWords, odd_row: Value, start: Value
+) -> dict[str, Word]:
     """Whether these planes take the beat, and as their first. At one pixel a beat, a pair takes two."""
     takes = _in_rows(planes, odd_row)
     tags = {}

@@ -12,7 +12,7 @@ from intlift.rtl.columns.lifting import lifted_lanes, smallest_form
 from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.chain import Chain, chains_of
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.rows.lifting import lift_rows, with_column_parity
 from intlift.rtl.shared.low_buffer import LowBuffer
@@ -55,7 +55,7 @@ def build_shared(site: Site) -> None:
     m.d.comb += [intake.i.valid.eq(source.valid), intake.i.payload.eq(source.payload)]
     m.d.comb += source.ready.eq(intake.i.ready)
 
-    beat = _slot(pipe, layout, turn, step, [replace(word, stage=1) for word in words_of(intake.data)])
+    beat = _tick(pipe, layout, turn, step, [replace(word, stage=1) for word in words_of(intake.data)])
     low_values = [level.input for level in datapath_ranges(spec)[1:]]
     buffer = LowBuffer(pipe, layout, Range.union(low_values)) if low_values else None
     if options.inverse:
@@ -97,13 +97,13 @@ def _layout(site: Site, chains: Sequence[Chain]) -> Layout:
     reach = 1
     for chain in chains:
         if chain.down_columns:
-            offsets = [abs(offset) for link in chain.links for offset in link.step.weights]
+            offsets = [abs(offset) for lift in chain.lifts for offset in lift.step.weights]
             reach = max(offsets, default=1) + 2 * POLYNOMIAL_DEGREES.get(chain.mode, 0)
     return Layout(schedule, options.samples_per_clock, options.max_width or 1, schedule.delay + reach)
 
 
-def _slot(pipe: Pipeline, layout: Layout, turn: Any, step: Value, lanes: Sequence[Word]) -> Beat:
-    """The sequencer's slot as a beat at stage 0."""
+def _tick(pipe: Pipeline, layout: Layout, turn: Any, step: Value, lanes: Sequence[Word]) -> BeatWords:
+    """The sequencer's tick as a beat at stage 0."""
     flags = {name: getattr(turn, name) for name in ("start", "odd_row", "final_row", "in_columns")}
     flags |= {name: getattr(turn, name) for name in ("gives_row", "takes_low", "gives_low")}
     flags |= {f"real_row{age}": flag for age, flag in enumerate(turn.real_rows)}
@@ -113,11 +113,11 @@ def _slot(pipe: Pipeline, layout: Layout, turn: Any, step: Value, lanes: Sequenc
     tags["level"] = Word(turn.level, Range(0, layout.schedule.levels), "level")
     tags["address"] = Word(turn.address, Range(0, max(1, layout.depth - 1)), "address")
     keep = [Word(turn.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(layout.lanes)]
-    beat = Beat(Word(step, BIT, "valid", reset=True), lanes, keep, Word(turn.last, BIT, "last"), tags)
+    beat = BeatWords(Word(step, BIT, "valid", reset=True), lanes, keep, Word(turn.last, BIT, "last"), tags)
     return with_column_parity(pipe, "", beat)
 
 
-def _merged(pipe: Pipeline, beat: Beat, present: Value, lows: Sequence[Word]) -> Beat:
+def _merged(pipe: Pipeline, beat: BeatWords, present: Value, lows: Sequence[Word]) -> BeatWords:
     """The beat with the buffer's words in their places. Slots with nothing in them become zero."""
     takes_low = beat.tags["takes_low"].value
     stride = 1
@@ -142,8 +142,8 @@ def _merged(pipe: Pipeline, beat: Beat, present: Value, lows: Sequence[Word]) ->
 
 
 def _passes(
-    site: Site, pipe: Pipeline, layout: Layout, chains: Sequence[Chain], beat: Beat
-) -> tuple[Beat, int]:
+    site: Site, pipe: Pipeline, layout: Layout, chains: Sequence[Chain], beat: BeatWords
+) -> tuple[BeatWords, int]:
     """Also returns the clocks that the line memories need between two turns."""
     gap = TURN_GAP
     for chain in chains:
@@ -169,7 +169,7 @@ def _passes(
     return beat, gap
 
 
-def _give(site: Site, pipe: Pipeline, beat: Beat) -> None:
+def _give(site: Site, pipe: Pipeline, beat: BeatWords) -> None:
     tags = {"start": beat.tags["start"]}
     if site.spec.options.inverse:
         beat = replace(beat, lanes=ends.to_samples(site.spec, pipe, beat.lanes))

@@ -7,7 +7,7 @@ from amaranth import Cat, Mux, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import Ram
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.shared.sequencer import Layout
 
 
@@ -32,7 +32,7 @@ class LowBuffer:
         count = max(1, layout.lanes // 2) * pipe.options.components
         self._halves = [Ram(pipe, f"low{n}", values, count, depth) for n in range(min(2, layout.lanes))]
 
-    def _counted(self, name: str, beat: Beat, stage: int) -> Value:
+    def _counted(self, name: str, beat: BeatWords, stage: int) -> Value:
         """The number of the beat at this stage, in its row."""
         pipe = self._pipe
         count = pipe.flop(name, Range(0, max(3, self._beats - 1)), reset=True)
@@ -43,8 +43,8 @@ class LowBuffer:
         place = word_in(place, Range(0, (1 << self._place_bits) - 1))
         return Cat(place, odd_level) if self._has_regions else place
 
-    def read(self, beat: Beat) -> list[Word]:
-        """For a slot at stage 0: a whole beat of pixels, or in an inverse core its even ones."""
+    def read(self, beat: BeatWords) -> list[Word]:
+        """For a tick at stage 0: a whole beat of pixels, or in an inverse core its even ones."""
         pipe = self._pipe
         count = self._counted("low_read", beat, 0)
         address = self._address(count[1:] if self._inverse else count, ~beat.tags["level"].value[0])
@@ -57,7 +57,7 @@ class LowBuffer:
             for n, (first, other) in enumerate(zip(*halves, strict=True))
         ]
 
-    def write(self, beat: Beat) -> Value:
+    def write(self, beat: BeatWords) -> Value:
         """Keeps the rows that are tagged `gives_low`. Returns the clock in which one is complete."""
         pipe = self._pipe
         pipe.section = "low band"

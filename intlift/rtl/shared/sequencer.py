@@ -40,7 +40,7 @@ class Layout:
 
 
 def turn_signature(layout: Layout) -> wiring.Signature:
-    """A slot of a turn. Bit `n` of `real_rows` says that the row which went in `n` turns ago exists.
+    """A tick of a turn. Bit `n` of `real_rows` says that the row which went in `n` turns ago exists.
 
     `gives_row` is for the core's output. `takes_low` and `gives_low` are for the buffer of the low band.
     """
@@ -61,7 +61,7 @@ _State = enum.Enum(
 
 
 class Sequencer(wiring.Component):
-    """Offers the slots of one `turn` after another, and moves on when `step` is high. It needs `advance`.
+    """Offers the ticks of one `turn` after another, and moves on when `step` is high. It needs `advance`.
 
     | state | what it does | it ends |
     |---|---|---|
@@ -70,7 +70,7 @@ class Sequencer(wiring.Component):
     | setup | writes each level's size into the table | after a clock a level |
     | lookup, fetch, check | read the level's entry, and work out its flags | after a clock each |
     | decide | goes deeper, ends the frame, or begins the turn | once a low row it needs is `filled` |
-    | run | offers a slot for each beat of the row | with the step over the `last` |
+    | run | offers a tick for each beat of the row | with the step over the `last` |
     | store, rest | write the entry back, and let the line memories finish | after `gap - 4` clocks |
     """
 

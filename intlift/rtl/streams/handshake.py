@@ -9,7 +9,7 @@ from amaranth.hdl import Assert
 from amaranth.lib import data, stream
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.pipeline import BIT, MUX, PROVE_STREAMS, Beat, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, MUX, PROVE_STREAMS, BeatWords, Pipeline, Word, word_in
 
 
 def words_of(slots: data.View, name: str = "lane") -> list[Word]:
@@ -23,7 +23,7 @@ def zero_unless(pipe: Pipeline, lane: Word, used: Value) -> Word:
     return pipe.logic(lane.name, lane.range, MUX, lambda value: Mux(used, value, 0), lane)
 
 
-def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
+def beat_of(pipe: Pipeline, port: stream.Interface) -> BeatWords:
     """A 1-D core's input. The first slot is always in use, and `keep` counts only on a line's last beat."""
     first, *others = words_of(port.payload.data)
     lanes = [first]
@@ -32,10 +32,12 @@ def beat_of(pipe: Pipeline, port: stream.Interface) -> Beat:
         used = port.payload.keep[n] | ~port.payload.last
         lanes.append(zero_unless(pipe, lane, used))
         keep.append(Word(used, BIT, f"keep{n}", depth=MUX))
-    return Beat(Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(port.payload.last, BIT, "last"))
+    return BeatWords(
+        Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(port.payload.last, BIT, "last")
+    )
 
 
-def payload_of(beat: Beat, port: stream.Interface) -> Value:
+def payload_of(beat: BeatWords, port: stream.Interface) -> Value:
     """The beat as the port's payload. `start`, `id` and `dest` come from the tags of those names."""
     width = port.payload.data.shape().elem_shape.width
     signs = [word.value[-1] if word.value.shape().signed else Const(0) for word in beat.lanes]
@@ -53,7 +55,7 @@ def payload_of(beat: Beat, port: stream.Interface) -> Value:
     return Cat(fields[name] for name in layout.members)
 
 
-def leaving(pipe: Pipeline, beat: Beat, ready: Value) -> Beat:
+def leaving(pipe: Pipeline, beat: BeatWords, ready: Value) -> BeatWords:
     """The pipeline's last stage as its consumer sees it. This closes the pipeline.
 
     The stall is registered, so it comes a clock late. A skid register catches the beat in flight.

@@ -11,11 +11,11 @@ from intlift.rtl.datapath.arithmetic import add, lifted, negated
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.chain import Chain, Ranges, chains_of
 from intlift.rtl.datapath.comparisons import at_least
-from intlift.rtl.datapath.pipeline import BIT, Beat, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of
 from intlift.rtl.undecimated.laps import Laps
-from intlift.rtl.undecimated.timeline import Band, Level, Timeline
+from intlift.rtl.undecimated.timeline import LaggedWord, LevelTiming, Timeline
 from intlift.rtl.undecimated.times import timed
 from intlift.rtl.undecimated.waiting import Point, held_back
 from intlift.spec.channel_steps import level_lag, step_lags
@@ -48,7 +48,7 @@ def build_undecimated(site: Site) -> None:
     site.cost.clocks_per_sample = laps.count
 
 
-def _timelines(spec: CoreSpec, laps: Laps, levels: Sequence[Level]) -> list[tuple[Timeline, Chain]]:
+def _timelines(spec: CoreSpec, laps: Laps, levels: Sequence[LevelTiming]) -> list[tuple[Timeline, Chain]]:
     """The pipelines that a beat goes through in turn: one for all levels, or one for each."""
     channels = spec.options.channels or 1
     if laps.count > 1:
@@ -56,9 +56,9 @@ def _timelines(spec: CoreSpec, laps: Laps, levels: Sequence[Level]) -> list[tupl
     return [(Timeline(laps, [level], channels), chains_of(spec, level.number)[0]) for level in levels]
 
 
-def _forward(spec: CoreSpec, laps: Laps, beat: Beat, lag: int) -> list[Word]:
+def _forward(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word]:
     pipe, channels = laps.pipe, spec.options.channels or 1
-    levels = [Level(n + 1, lag * ((1 << n) - 1)) for n in range(spec.options.total_levels)]
+    levels = [LevelTiming(n + 1, lag * ((1 << n) - 1)) for n in range(spec.options.total_levels)]
     (low,) = ends.from_samples(spec, pipe, beat.lanes)
     highs = []
     for timeline, chain in _timelines(spec, laps, levels):
@@ -78,9 +78,9 @@ def _forward(spec: CoreSpec, laps: Laps, beat: Beat, lag: int) -> list[Word]:
     return list(ends.to_coefficients(pipe, replace(beat, lanes=lanes), 1).lanes)
 
 
-def _inverse(spec: CoreSpec, laps: Laps, beat: Beat, lag: int) -> list[Word]:
+def _inverse(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word]:
     pipe, channels, count = laps.pipe, spec.options.channels or 1, spec.options.total_levels
-    levels = [Level(n, lag * ((1 << count) - (1 << n))) for n in range(count, 0, -1)]
+    levels = [LevelTiming(n, lag * ((1 << count) - (1 << n))) for n in range(count, 0, -1)]
     low, *highs = ends.from_coefficients(pipe, beat, 1).lanes
     high = highs[-1]
     for timeline, chain in _timelines(spec, laps, levels):
@@ -108,7 +108,7 @@ def _of_this_lap(laps: Laps, words: Sequence[Word], stage: int, values: Range) -
     return Word(word_in(laps.by_lap(stage, entries, values.bits), values), values, "next_high", stage)
 
 
-def _samples_of(spec: CoreSpec, timeline: Timeline, copies: Sequence[Band], lag: int) -> Word:
+def _samples_of(spec: CoreSpec, timeline: Timeline, copies: Sequence[LaggedWord], lag: int) -> Word:
     """An inverse level gives its samples twice. Changed coefficients make them differ: then take the mean."""
     name = _name(timeline)
     first = timeline.delayed(f"{name}_low", copies[0], lag)
@@ -124,31 +124,36 @@ def _name(timeline: Timeline) -> str:
     return f"l{timeline.levels[0].number}" if len(timeline.levels) == 1 else "levels"
 
 
-def _lifted_level(timeline: Timeline, chain: Chain, even: Word, odd: Word) -> list[Band]:
+def _lifted_level(timeline: Timeline, chain: Chain, even: Word, odd: Word) -> list[LaggedWord]:
     pipe, prefix = timeline.pipe, _name(timeline)
     title = f"level {timeline.levels[0].number} " if len(timeline.levels) == 1 else ""
     bands = _signed(
-        pipe, f"{prefix}_sign", [Band(even, 0), Band(odd, 0)], chain.first_signs, chain.before_links
+        pipe,
+        f"{prefix}_sign",
+        [LaggedWord(even, 0), LaggedWord(odd, 0)],
+        chain.first_signs,
+        chain.before_lifts,
     )
-    lags = step_lags([link.step for link in chain.links], chain.mode, undecimated=True)
-    for link, lag in zip(chain.links, lags, strict=True):
-        pipe.section = title + link.title
-        name = f"{prefix}_{link.name}"
-        operands = timeline.neighbours(name, bands[1 - link.target], lag, list(link.step.weights), chain.mode)
-        target = timeline.delayed(f"{name}_target", bands[link.target], lag)
-        result = lifted(pipe, name, link.step, target, operands).narrowed(link.after[link.target])
-        bands[link.target] = Band(result, lag)
+    lags = step_lags([lift.step for lift in chain.lifts], chain.mode, undecimated=True)
+    for lift, lag in zip(chain.lifts, lags, strict=True):
+        pipe.section = title + lift.title
+        name = f"{prefix}_{lift.name}"
+        operands = timeline.neighbours(name, bands[1 - lift.target], lag, list(lift.step.weights), chain.mode)
+        target = timeline.delayed(f"{name}_target", bands[lift.target], lag)
+        result = lifted(pipe, name, lift.step, target, operands).narrowed(lift.after[lift.target])
+        bands[lift.target] = LaggedWord(result, lag)
     return _signed(pipe, f"{prefix}_last_sign", bands, chain.last_signs, chain.output)
 
 
 def _signed(
-    pipe: Pipeline, name: str, bands: list[Band], signs: tuple[int, int], ranges: Ranges
-) -> list[Band]:
+    pipe: Pipeline, name: str, bands: list[LaggedWord], signs: tuple[int, int], ranges: Ranges
+) -> list[LaggedWord]:
     always = Word(Const(1), BIT, "always")
     words = [
         negated(pipe, f"{name}{n}", band.word, always) if sign < 0 else band.word
         for n, (band, sign) in enumerate(zip(bands, signs, strict=True))
     ]
     return [
-        Band(word.narrowed(values), band.lag) for word, values, band in zip(words, ranges, bands, strict=True)
+        LaggedWord(word.narrowed(values), band.lag)
+        for word, values, band in zip(words, ranges, bands, strict=True)
     ]

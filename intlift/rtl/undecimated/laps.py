@@ -9,7 +9,7 @@ from amaranth import Const, Mux, Signal, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import Beat, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
 
 
 class Laps:
@@ -29,12 +29,12 @@ class Laps:
         # For each word inside the loop, the signal that brings it its value in later laps.
         self._returning: dict[Word, Signal] = {}
         if count > 1:
-            turn = pipe.flop("turn", Range(0, count - 1), reset=True)
+            phase = pipe.flop("phase", Range(0, count - 1), reset=True)
             self.is_open = pipe.flop("is_open", reset=True)
-            pipe.load(turn, Mux(turn == count - 1, 0, turn + 1))
-            pipe.load(self.is_open, turn == count - 1)
+            pipe.load(phase, Mux(phase == count - 1, 0, phase + 1))
+            pipe.load(self.is_open, phase == count - 1)
 
-    def begin(self, beat: Beat) -> None:
+    def begin(self, beat: BeatWords) -> None:
         """`self.beat` is then the beat inside the loop, without its lanes."""
         self.beat = replace(beat, lanes=[])
         if self.count == 1:

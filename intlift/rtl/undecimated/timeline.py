@@ -17,7 +17,7 @@ from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.scheme.edges import extension
 
 
-class Level(NamedTuple):
+class LevelTiming(NamedTuple):
     """Its input is `start` times behind that of the core."""
 
     number: int
@@ -32,7 +32,7 @@ class Level(NamedTuple):
         return self.start + lag * self.spread
 
 
-class Band(NamedTuple):
+class LaggedWord(NamedTuple):
     """With the beat of time `t` comes its word of time `t - level.delay(lag)`."""
 
     word: Word
@@ -44,14 +44,14 @@ class Timeline:
     """One pipeline of steps. It serves `levels[n]` in lap `n`."""
 
     laps: Laps
-    levels: Sequence[Level]
+    levels: Sequence[LevelTiming]
     channels: int
 
     @property
     def pipe(self) -> Pipeline:
         return self.laps.pipe
 
-    def delayed(self, name: str, band: Band, lag: int) -> Word:
+    def delayed(self, name: str, band: LaggedWord, lag: int) -> Word:
         assert lag >= band.lag
         if lag == band.lag:
             return band.word
@@ -61,7 +61,7 @@ class Timeline:
         # A word at a fixed distance needs no true index, so it goes by the time as it is.
         return self._through_ring(name, band, lag - band.lag, time, time - distance)
 
-    def neighbours(self, name: str, band: Band, lag: int, offsets: list[int], mode: str) -> list[Word]:
+    def neighbours(self, name: str, band: LaggedWord, lag: int, offsets: list[int], mode: str) -> list[Word]:
         """For the word of this `lag`: those of `band` that lie each of `offsets` spreads after it."""
         names = [f"{name}_x{offset}".replace("-", "m") for offset in offsets]
         if mode == "reflect":
@@ -84,7 +84,7 @@ class Timeline:
     def _now(self, name: str, stage: int) -> Value:
         return self.pipe.at(self.laps.beat.tags[name], stage).value
 
-    def _by_level(self, stage: int, bits: int, entry: Callable[[Level], Value | int]) -> Value:
+    def _by_level(self, stage: int, bits: int, entry: Callable[[LevelTiming], Value | int]) -> Value:
         return self.laps.by_lap(stage, [entry(level) for level in self.levels], bits)
 
     def _has_begun(self, stage: int, lag: int, later: int = 0) -> Value:
@@ -94,10 +94,10 @@ class Timeline:
             stage, 1, lambda level: at_least(time, level.delay(lag) + later)
         )
 
-    def _stage_of(self, band: Band) -> int:
+    def _stage_of(self, band: LaggedWord) -> int:
         return max(self.pipe.stage_for([band.word], self.pipe.capacity), self.laps.beat.valid.stage)
 
-    def _through_ring(self, name: str, band: Band, span: int, written: Value, read: Value) -> Word:
+    def _through_ring(self, name: str, band: LaggedWord, span: int, written: Value, read: Value) -> Word:
         """Stores the band at index `written`, and gives the word at `read`, at most `span` spreads before it.
 
         Each level has a ring of its own in one memory. The largest comes first, so that all are aligned.
@@ -113,7 +113,7 @@ class Timeline:
         indices = Range(0, (1 << max(bits.values())) - 1)
 
         def address(at: int, index: Value) -> Value:
-            def in_ring(level: Level) -> Value:
+            def in_ring(level: LevelTiming) -> Value:
                 return Cat(index[: bits[level]], Const(bases[level], bits_for(size))[bits[level] :])
 
             return Cat(self._now("channel", at)[:channel_bits], self._by_level(at, bits_for(size), in_ring))
@@ -142,7 +142,7 @@ class Timeline:
             value, Range.union([window.range_of(tree, source), Range(0, 0)]), name, stage, self.pipe.capacity
         )
 
-    def _mirrored(self, name: str, band: Band, lag: int, offset: int) -> Word:
+    def _mirrored(self, name: str, band: LaggedWord, lag: int, offset: int) -> Word:
         """An index walks along the block, and turns at its ends, however short it is.
 
         It starts `abs(offset)` spreads early. To look back, it turns once more when the results begin.

@@ -7,13 +7,13 @@ counts from the block's start and wraps, and `warm` says that it has. After the 
 from amaranth import Const, Mux, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.pipeline import BIT, MUX, Beat, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of
 from intlift.rtl.undecimated.laps import Laps
 
 
-def timed(site: Site, laps: Laps, delay: int, time_bits: int) -> Beat:
+def timed(site: Site, laps: Laps, delay: int, time_bits: int) -> BeatWords:
     """The input's beats, and after a block `delay` more times with nothing in them, while the input waits."""
     pipe, channels = laps.pipe, site.spec.options.channels or 1
     counters = {
@@ -41,7 +41,7 @@ def timed(site: Site, laps: Laps, delay: int, time_bits: int) -> Beat:
         name: Word(flop, values, name) for (name, values), flop in zip(counters.items(), flops, strict=True)
     }
     last = Word(block_ends, BIT, "last", depth=MUX)
-    return Beat(Word(valid, BIT, "valid", reset=True), lanes, [Word(Const(1), BIT, "keep")], last, tags)
+    return BeatWords(Word(valid, BIT, "valid", reset=True), lanes, [Word(Const(1), BIT, "keep")], last, tags)
 
 
 def _offered(site: Site, laps: Laps, takes: Value) -> tuple[Value, Value, list[Word]]:
