@@ -11,6 +11,8 @@ OFFSET = 512
 STEPS = 2048
 BITS = 32
 FRACTION_BITS = 32
+# A cut sum is no wider for a finer constant.
+CUT_FRACTION_BITS = 44
 LEVELS = 64
 CORE_LEVELS = 6
 CHANNEL_LEVELS = 12

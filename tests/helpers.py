@@ -1,6 +1,8 @@
 """References that share no code with the product, and strategies for Hypothesis."""
 
+import dataclasses
 import io
+import itertools
 import json
 import os
 from fractions import Fraction
@@ -81,6 +83,26 @@ def read_past_the_end(x, n, mode):
     )
 
 
+def read_by_step(x, n, step, mode):
+    if mode != "fitted" or 0 <= n < len(x):
+        return read_past_the_end(x, n, mode)
+    band = x[n % 2 :: 2] if n < 0 else x[n % 2 :: 2][::-1]
+    weights, shift = (step.start if n < 0 else step.end) or ((1,), 0)
+    return sum(w * band[min(k, len(band) - 1)] for k, w in enumerate(weights)) >> shift
+
+
+def step_change(step, samples):
+    """What a step adds, from the samples that it reads, by their offsets."""
+    total = 0
+    for weight in set(step.weights.values()):
+        alike = sum(samples[offset] for offset, w in step.weights.items() if w == weight)
+        # Where 3w and w differ in a bit, the non-adjacent form has a digit one place lower.
+        for place in range(abs(3 * weight).bit_length()):
+            digit = (3 * weight >> place + 1 & 1) - (weight >> place + 1 & 1)
+            total += digit * (alike << place >> step.cut << step.cut)
+    return step.sign * ((total + step.bias) >> step.shift)
+
+
 def lifted_in_place(line, scheme, record=lambda index, value: None):
     """One pass in Python's own integers, a sample at a time."""
     x = [int(value) for value in line]
@@ -88,10 +110,7 @@ def lifted_in_place(line, scheme, record=lambda index, value: None):
         return x
     for index, step in enumerate(scheme.steps):
         for n in range(step.target == "odd", len(x), 2):
-            total = sum(
-                w * read_past_the_end(x, n + offset, scheme.mode) for offset, w in step.weights.items()
-            )
-            x[n] += step.sign * ((total + step.bias) >> step.shift)
+            x[n] += step_change(step, {o: read_by_step(x, n + o, step, scheme.mode) for o in step.weights})
             record(index, x[n])
     return [value * scheme.signs[n % 2] for n, value in enumerate(x)]
 
@@ -132,3 +151,35 @@ def integer_schemes(modes=STREAMING_MODES, reach=3, most_steps=4):
         mode=st.sampled_from(modes),
         axis_order=st.sampled_from(["columns-first", "rows-first"]),
     )
+
+
+@st.composite
+def fitted_edges(draw):
+    shift = draw(st.integers(0, 3))
+    others = draw(st.lists(st.integers(-(1 << shift), 1 << shift), max_size=3))
+    return ((1 << shift) - sum(others), *others), shift
+
+
+@st.composite
+def tuned_steps(draw, reach):
+    step = draw(integer_steps(reach))
+    edges = st.none() | fitted_edges()
+    return dataclasses.replace(step, cut=draw(st.integers(0, step.shift)), start=draw(edges), end=draw(edges))
+
+
+@st.composite
+def tuned_schemes(draw, modes=("fitted", "fitted", "fitted", "zero", "reflect"), reach=1, most_steps=4):
+    """Schemes with cut sums and fitted edges."""
+    steps = draw(st.lists(tuned_steps(reach), min_size=1, max_size=most_steps))
+    return dataclasses.replace(draw(integer_schemes(modes, most_steps=0)), steps=steps)
+
+
+def tuned_like(name, bits):
+    """A name's default steps, with the cuts and the kinds of edge that a tuned scheme has, and no search."""
+    scheme = intlift.integer_scheme(name, frac_bits=bits + 1)
+    edges = itertools.cycle([None, ((1, 1), 1), None, ((0, 1), 0), ((2, 1, 1), 2)])
+    steps = [
+        dataclasses.replace(step, cut=max(0, step.shift - 3), start=next(edges), end=next(edges))
+        for step in scheme.steps
+    ]
+    return dataclasses.replace(scheme, steps=steps, mode="fitted")

@@ -12,7 +12,7 @@ from intlift.integer.noise import ladder_of
 from intlift.integer.ranges import Range, extremes, prepared_range, schemes_of
 from intlift.scheme import IntegerScheme
 from intlift.scheme.decomposition import Decomposition
-from intlift.scheme.edges import add_step_transposed
+from intlift.scheme.edges import add_step_transposed, edge_rule
 
 # Samples times steps, over all the inputs. It shortens the inputs of long schemes at deep levels.
 _WORK = 4e8
@@ -33,8 +33,9 @@ def _weights(scheme: IntegerScheme, level: int, signal: int, length: int, row: i
         line, whole = weights[:: 1 << number - 1], number < level or signal < 0
         for parity in (0, 1) if whole and len(line) > 1 else ():
             line[parity::2] *= scheme.signs[parity]
-        for target, taps in reversed(lifts if whole else lifts[: signal + 1]):
-            add_step_transposed(line, target, taps.terms, scheme.mode)
+        for index in reversed(range(len(lifts) if whole else signal + 1)):
+            target, taps = lifts[index]
+            add_step_transposed(line, target, taps.terms, edge_rule(scheme.steps[index], scheme.mode))
     return weights
 
 

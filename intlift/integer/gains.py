@@ -19,7 +19,7 @@ from intlift.integer.level_errors import (
 )
 from intlift.integer.noise import ladder_of
 from intlift.scheme import IntegerScheme
-from intlift.scheme.edges import add_step
+from intlift.scheme.edges import add_step, edge_rule
 
 # Work is counted in weights updated. Levels are analysed together while that stays below the first
 # figure, and a scheme is refused if even one level is above the second.
@@ -46,7 +46,7 @@ def interleaved(scheme: IntegerScheme) -> IntegerScheme:
     """One undecimated level, as steps on a line that holds a sample of each band in turn.
 
     Reflection becomes periodization, which is true of symmetric steps only: both then just add up some of
-    the weights of a sample far from the edges.
+    the weights of a sample far from the edges. Fitted edges are for the decimated transform alone.
     """
     steps = []
     for step in scheme.steps:
@@ -54,7 +54,8 @@ def interleaved(scheme: IntegerScheme) -> IntegerScheme:
         steps.append(
             replace(step, weights={2 * offset + other_band: w for offset, w in step.weights.items()})
         )
-    return replace(scheme, steps=steps, mode="periodization" if scheme.mode == "reflect" else scheme.mode)
+    mode = {"reflect": "periodization", "fitted": "clamp"}.get(scheme.mode, scheme.mode)
+    return replace(scheme, steps=steps, mode=mode)
 
 
 def joint_depth(scheme: IntegerScheme, levels: int, undecimated: bool = False) -> int:
@@ -71,8 +72,8 @@ def joint_depth(scheme: IntegerScheme, levels: int, undecimated: bool = False) -
 
 def level_weights(scheme: IntegerScheme, lines: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
     """Run a level down `lines`, in place, and give each signal's rows. Use each at once."""
-    for index, (target, taps) in enumerate(_lifts(scheme)):
-        add_step(lines, target, taps.terms, scheme.mode)
+    for index, (step, (target, taps)) in enumerate(zip(scheme.steps, _lifts(scheme), strict=True)):
+        add_step(lines, target, taps.terms, edge_rule(step, scheme.mode))
         yield index, lines[target::2]
     for parity, signal in enumerate((LOW, HIGH)):
         lines[parity::2] *= scheme.signs[parity] if len(lines) > 1 else 1

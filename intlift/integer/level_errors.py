@@ -13,9 +13,9 @@ import numpy as np
 from intlift.errors import InputError
 from intlift.integer.noise import ladder_of
 from intlift.integer.rounding import error_range
-from intlift.scheme import IntegerScheme
-from intlift.scheme.common import POLYNOMIAL_DEGREES, radius_of
-from intlift.scheme.edges import add_step, extension
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.common import radius_of
+from intlift.scheme.edges import Fitted, add_step, edge_rule, extension, samples_read
 
 # The signals of a level are the result of each step, by its index, and then these two bands.
 LOW, HIGH = -2, -1
@@ -44,14 +44,27 @@ def longest_line(scheme: IntegerScheme, depth: int) -> int:
 
 def _loss_in_a_step(scheme: IntegerScheme) -> float:
     """The most that floats lose in one step, as a part of the largest value that it reads."""
-    nodes = POLYNOMIAL_DEGREES.get(scheme.mode, 0) + 1
     loss = 0.0
     for step in scheme.steps:
-        reach = max(map(abs, step.weights), default=0)
-        past_the_edge = sum(map(abs, extension(scheme.mode, -reach - 1, 2 * nodes).values()))
-        gain = 1 + max(1, past_the_edge) * float(sum(map(abs, step.taps.values())))
+        rule = edge_rule(step, scheme.mode)
+        nodes, reach = samples_read(rule), max(map(abs, step.weights), default=0)
+        stand_ins = (extension(rule, position, 2 * nodes) for position in (-reach - 1, 2 * nodes + reach))
+        past_the_edge = max(sum(map(abs, weights.values())) for weights in stand_ins)
+        gain = 1 + float(max(1, past_the_edge) * sum(map(abs, step.taps.values())))
         loss = max(loss, (nodes * len(step.weights) + 2) * EPSILON * gain)
     return loss
+
+
+def _step_errors(step: IntegerStep, mode: str, rows: np.ndarray, length: int) -> np.ndarray:
+    """For each of the step's `rows`, the least and the most that its roundings add."""
+    ends = np.tile(error_range(step), (len(rows), 1))
+    rule = edge_rule(step, mode)
+    if isinstance(rule, Fitted):
+        # A fitted stand-in is rounded down before the step reads it.
+        for offset, tap in step.taps.items():
+            for edge, outside in zip(rule, (rows + offset < 0, rows + offset >= length), strict=True):
+                ends[outside] += sorted((0.0, float(tap) * (2.0**-edge.shift - 1)))
+    return ends
 
 
 @functools.lru_cache(maxsize=64)
@@ -76,10 +89,10 @@ def level_errors(scheme: IntegerScheme, paired: bool = False) -> dict[int, Error
         ends = np.zeros((lines.shape[1], 2))
         used = 0
         for index, (step, (target, taps)) in enumerate(zip(scheme.steps, lifts, strict=True)):
-            add_step(lines[:, :used], target, taps.terms, scheme.mode)
+            add_step(lines[:, :used], target, taps.terms, edge_rule(step, scheme.mode))
             rows = np.arange(target, length, 2)
             lines[rows, used + np.arange(len(rows))] = 1
-            ends[used : used + len(rows)] = error_range(step)
+            ends[used : used + len(rows)] = _step_errors(step, scheme.mode, rows, length)
             used += len(rows)
             record(index, lines[target::2, :used], ends[:used])
         for parity, signal in enumerate((LOW, HIGH)):

@@ -1,5 +1,6 @@
 """Real coefficients as fixed-point steps."""
 
+import dataclasses
 import functools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -86,12 +87,24 @@ def with_fewer_bits(step: IntegerStep, frac_bits: int) -> list[IntegerStep]:
     if step.shift <= frac_bits:
         return [step]
     taps = {offset: fixed_point(float(tap), frac_bits) for offset, tap in step.taps.items()}
-    return [_integer_step(step.target, *taps.items())] if any(taps.values()) else []
+    if not any(taps.values()):
+        return []
+    return [dataclasses.replace(_integer_step(step.target, *taps.items()), start=step.start, end=step.end)]
 
 
 def error_range(step: IntegerStep) -> tuple[float, float]:
     """The least and the most that rounding adds to the step's real result."""
-    ends = [
-        step.sign * (step.bias - remainder) / (1 << step.shift) for remainder in (0, (1 << step.shift) - 1)
-    ]
+    unit = 1 << step.shift - step.cut
+    least, most = (step.bias >> step.cut) - (unit - 1.0), float(step.bias >> step.cut)
+    for term in step.terms:
+        lost = max(0.0, 1 - 2.0**term.left)
+        least, most = (least - lost, most) if term.sign > 0 else (least, most + lost)
+    ends = step.sign * least / unit, step.sign * most / unit
     return min(ends), max(ends)
+
+
+def sum_range_factor(step: IntegerStep) -> int:
+    """A step's sums are at most this many times its largest operand."""
+    if not step.cut:
+        return sum(map(abs, step.weights.values()))
+    return sum(len(term.offsets) << max(0, term.left) for term in step.terms)

@@ -18,6 +18,7 @@ from intlift.integer.ranges import (
 from intlift.scheme import IntegerScheme
 from intlift.scheme.common import PARITIES
 from intlift.scheme.decomposition import Decomposition
+from intlift.scheme.integer import Term
 
 
 def _turns_at_the_edges(scheme: IntegerScheme) -> bool:
@@ -28,12 +29,20 @@ def _turns_at_the_edges(scheme: IntegerScheme) -> bool:
     return scheme.mode == "reflect" and lopsided
 
 
+def _term_range(term: Term, source: Range) -> Range:
+    scaled = source.times(len(term.offsets) << max(0, term.left))
+    return Range(*(end >> max(0, -term.left) for end in scaled)).times(term.sign)
+
+
 def _step_by_step(scheme: IntegerScheme, bands: Sequence[Range]) -> list[Range]:
     current = list(bands)
     results = []
     for step in scheme.steps:
         target = PARITIES.index(step.target)
         total = Range.sum(current[1 - target].times(weight) for weight in step.weights.values())
+        if step.cut:
+            total = Range.sum(_term_range(term, current[1 - target]) for term in step.terms)
+            total = total.times(1 << step.cut)
         change = Range(*(end + step.bias >> step.shift for end in total)).times(step.sign)
         current[target] = Range.sum([current[target], change])
         results.append(current[target])

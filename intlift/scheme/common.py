@@ -7,10 +7,11 @@ from typing import Any
 from intlift import limits
 from intlift.algebra.numbers import Number, format_number, is_symbolic
 from intlift.errors import InputError
+from intlift.scheme.fitted import edges_of
 
 PARITIES = ("even", "odd")
 POLYNOMIAL_DEGREES = {"linear": 1, "quadratic": 2, "cubic": 3}
-MODES = ("reflect", "periodization", "zero", "clamp", *POLYNOMIAL_DEGREES)
+MODES = ("reflect", "periodization", "zero", "clamp", *POLYNOMIAL_DEGREES, "fitted")
 AXIS_ORDERS = ("columns-first", "rows-first")
 
 
@@ -74,13 +75,15 @@ def pass_direction(scheme: Conventions) -> int:
 def radius_of(steps: Iterable[Any], mode: str) -> int:
     """How far from itself any result of these steps can depend on the input, at the edges too."""
     extents = dict.fromkeys(PARITIES, (0, 0))
-    fold = 0
+    fold = fitted = 0
     for step in steps:
         if offsets := list(step.taps):
             (left, right), source = extents[step.target], extents[PARITIES[step.target == "even"]]
             extents[step.target] = max(left, source[0] - offsets[0]), max(right, source[1] + offsets[-1])
             fold = max(fold, -offsets[0], offsets[-1])
-    return max(map(max, extents.values())) + fold + 2 * POLYNOMIAL_DEGREES.get(mode, 0)
+            if mode == "fitted":
+                fitted = max([fitted, *(len(edge.weights) - 1 for edge in edges_of(step).values())])
+    return max(map(max, extents.values())) + fold + 2 * POLYNOMIAL_DEGREES.get(mode, fitted)
 
 
 def checked_steps(steps: Any, kind: type) -> tuple[Any, ...]:

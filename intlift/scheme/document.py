@@ -10,7 +10,7 @@ from intlift import limits
 from intlift.algebra.numbers import Number
 from intlift.errors import InputError
 
-SCHEME_FORMAT = 1
+SCHEME_FORMAT = 2
 
 
 def parse_json(text: str | bytes, what: str) -> Any:
@@ -41,6 +41,12 @@ def reading(what: str) -> Iterator[None]:
         raise InputError(f"{what} lacks the field {error}") from None
     except (TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{what} is malformed: {error}") from None
+
+
+def scheme_format(steps: list[dict[str, Any]], mode: str) -> int:
+    """Format 2 adds cut sums and fitted edges. Other schemes stay in 1, which any release opens."""
+    tuned = mode == "fitted" or any(step.keys() & {"cut", "start", "end"} for step in steps)
+    return SCHEME_FORMAT if tuned else 1
 
 
 def scheme_fields(source: str | Mapping[str, Any], kind: str) -> dict[str, Any]:

@@ -2,10 +2,10 @@
 
 import functools
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from intlift import limits
 from intlift.algebra.bank import FilterBank
@@ -20,6 +20,7 @@ from intlift.scheme.common import (
     conventions_of,
     format_sum,
 )
+from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 from intlift.scheme.real import Scheme, Step
 
 _LARGEST_WEIGHT = 1 << 48
@@ -33,9 +34,33 @@ def _sign(value: Any) -> int:
     return limits.one_of("a sign", limits.whole_number("a sign", value, -1, 1), (1, -1))
 
 
+def canonical_digits(value: int) -> Iterator[tuple[int, int]]:
+    """The (place, sign) of each signed binary digit, lowest first, where no two digits are neighbours."""
+    place = 0
+    while value:
+        digit = 2 - value % 4 if value % 2 else 0
+        if digit:
+            yield place, digit
+        value = (value - digit) // 2
+        place += 1
+
+
+class Term(NamedTuple):
+    """`sign * floor(2**left * sum(x[n + offset] for offset in offsets))`. `left` may be negative."""
+
+    offsets: tuple[int, ...]
+    sign: int
+    left: int
+
+
 @dataclass(frozen=True)
 class IntegerStep:
-    """`x[n] += sign * ((sum(w * x[n + offset] for offset, w in weights.items()) + bias) >> shift)`."""
+    """`x[n] += sign * ((sum(w * x[n + offset] for offset, w in weights.items()) + bias) >> shift)`.
+
+    With a `cut`, the sum is made of shifted samples that each lose their low `cut` bits first:
+    `x[n] += sign * ((sum(terms) + (bias >> cut)) >> (shift - cut))`. That keeps the adders narrow.
+    `start` and `end` are the step's own edges, which count under the edge rule `fitted`.
+    """
 
     target: str
     weights: Mapping[int, int]
@@ -43,24 +68,57 @@ class IntegerStep:
     shift: int = 0
     bias: int = 0
     sign: int = 1
+    cut: int = 0
+    start: Edge | None = None
+    end: Edge | None = None
 
     def __post_init__(self) -> None:
         limits.one_of("a step's target", self.target, PARITIES)
-        shift = limits.whole_number("a step's shift", self.shift, 0, limits.FRACTION_BITS)
+        cut = limits.whole_number("a step's cut", self.cut, 0, limits.CUT_FRACTION_BITS)
+        longest = min(cut + limits.FRACTION_BITS, limits.CUT_FRACTION_BITS)
+        shift = limits.whole_number("a step's shift", self.shift, cut, longest)
         object.__setattr__(self, "weights", FrozenTaps(self.weights, _weight))
         object.__setattr__(self, "shift", shift)
         object.__setattr__(self, "bias", limits.whole_number("a step's bias", self.bias, 0, (1 << shift) - 1))
         object.__setattr__(self, "sign", _sign(self.sign))
+        object.__setattr__(self, "cut", cut)
+        object.__setattr__(self, "start", checked_edge(self.start))
+        object.__setattr__(self, "end", checked_edge(self.end))
 
     @functools.cached_property
     def taps(self) -> Mapping[int, Fraction]:
         """The coefficients that the step applies, before rounding."""
         return FrozenTaps(self.weights, lambda weight: Fraction(self.sign * weight, 1 << self.shift))
 
+    @functools.cached_property
+    def terms(self) -> tuple[Term, ...]:
+        """One for each canonical digit of each distinct weight. Samples of equal weight are added first."""
+        offsets: dict[int, list[int]] = {}
+        for offset, weight in self.weights.items():
+            offsets.setdefault(weight, []).append(offset)
+        return tuple(
+            Term(tuple(group), digit, place - self.cut)
+            for weight, group in offsets.items()
+            for place, digit in canonical_digits(weight)
+        )
+
     def __str__(self) -> str:
         total = format_sum(self.weights) + (f" + {self.bias}" if self.bias else "")
         value = f"({total}) >> {self.shift}" if self.shift else total
-        return f"{self.target:4} {'+' if self.sign > 0 else '-'}= {value}"
+        cut = f", cut {self.cut}" if self.cut else ""
+        return f"{self.target:4} {'+' if self.sign > 0 else '-'}= {value}{cut}{format_edges(self)}"
+
+
+def _step_fields(step: IntegerStep) -> dict[str, Any]:
+    return {
+        "target": step.target,
+        "weights": document.write_taps(step.weights),
+        "shift": step.shift,
+        "bias": step.bias,
+        "sign": step.sign,
+        **({"cut": step.cut} if step.cut else {}),
+        **edge_fields(step),
+    }
 
 
 @dataclass(frozen=True)
@@ -88,9 +146,8 @@ class IntegerScheme(Conventions):
 
     def real(self) -> Scheme:
         """The same steps and signs with no rounding, and without `gains` and `level_shift`."""
-        return Scheme(
-            [Step(step.target, step.taps) for step in self.steps], self.signs, **conventions_of(self)
-        )
+        steps = [Step(step.target, step.taps, start=step.start, end=step.end) for step in self.steps]
+        return Scheme(steps, self.signs, **conventions_of(self))
 
     def filter_bank(self) -> FilterBank:
         """The filters that the steps and signs multiply out to."""
@@ -105,19 +162,11 @@ class IntegerScheme(Conventions):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, as plain Python values."""
+        steps = [*map(_step_fields, self.steps)]
         return {
-            "format": document.SCHEME_FORMAT,
+            "format": document.scheme_format(steps, self.mode),
             "kind": "integer",
-            "steps": [
-                {
-                    "target": step.target,
-                    "weights": document.write_taps(step.weights),
-                    "shift": step.shift,
-                    "bias": step.bias,
-                    "sign": step.sign,
-                }
-                for step in self.steps
-            ],
+            "steps": steps,
             "signs": list(self.signs),
             "gains": list(self.gains),
             "level_shift": self.level_shift,

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -34,6 +34,7 @@ from intlift.scheme.common import (
     conventions_of,
     format_sum,
 )
+from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 
 
 @dataclass(frozen=True)
@@ -42,15 +43,20 @@ class Step:
 
     target: str
     taps: Mapping[int, Number]
+    _: KW_ONLY
+    start: Edge | None = None
+    end: Edge | None = None
 
     def __post_init__(self) -> None:
         limits.one_of("a step's target", self.target, PARITIES)
+        object.__setattr__(self, "start", checked_edge(self.start))
+        object.__setattr__(self, "end", checked_edge(self.end))
         object.__setattr__(
             self, "taps", FrozenTaps(self.taps, lambda c: coefficient(c, "a step's coefficient"))
         )
 
     def __str__(self) -> str:
-        return f"{self.target:4} += {format_sum(self.taps)}"
+        return f"{self.target:4} += {format_sum(self.taps)}{format_edges(self)}"
 
 
 @dataclass(frozen=True)
@@ -90,10 +96,14 @@ class Scheme(Conventions):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, as plain Python values."""
+        steps = [
+            {"target": step.target, "taps": document.write_taps(step.taps), **edge_fields(step)}
+            for step in self.steps
+        ]
         return {
-            "format": document.SCHEME_FORMAT,
+            "format": document.scheme_format(steps, self.mode),
             "kind": "real",
-            "steps": [{"target": step.target, "taps": document.write_taps(step.taps)} for step in self.steps],
+            "steps": steps,
             "scale": [document.write_number(factor) for factor in self.scale],
             **conventions_of(self),
         }

@@ -15,7 +15,7 @@ from intlift.integer.undecimated import undecimated_ranges
 from intlift.rtl import Forward1D
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.transform.decimated import decompose
-from tests.helpers import MODES, examples, integer_schemes, lifted_in_place
+from tests.helpers import MODES, examples, integer_schemes, lifted_in_place, tuned_schemes
 
 
 @pytest.mark.parametrize(("depth", "bits"), [(1, 13), (2, 15), (3, 16), (4, 17)])
@@ -25,7 +25,7 @@ def test_vc2_legall_has_the_widths_of_vc2_bit_widths(depth, bits):
     assert max(signal.reached_max for signal in signals) >= 1 << bits - 2
 
 
-@given(integer_schemes(MODES), st.booleans())
+@given(integer_schemes(MODES) | tuned_schemes(reach=3), st.booleans())
 def test_bounds_hold_on_every_short_line(scheme, signed):
     signals = intlift.widths(scheme, bits=2, signed=signed)
 

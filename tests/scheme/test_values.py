@@ -8,10 +8,10 @@ from hypothesis import given
 
 import intlift
 from intlift import InputError, IntegerScheme, IntegerStep, Scheme, Step
-from tests.helpers import integer_schemes
+from tests.helpers import integer_schemes, tuned_schemes
 
 
-@given(integer_schemes())
+@given(integer_schemes() | tuned_schemes())
 def test_an_integer_scheme_survives_json_and_pickle(scheme):
     assert IntegerScheme.from_json(scheme.to_json()) == scheme == pickle.loads(pickle.dumps(scheme))
 
