@@ -50,7 +50,7 @@ def test_schemes_are_immutable():
         (lambda: IntegerStep("odd", {1: 1}, shift=1, bias=2), "bias"),
         (lambda: IntegerScheme([], mode="mirror"), "mode"),
         (lambda: Scheme.from_json("{"), "JSON"),
-        (lambda: Scheme.from_json(json.dumps(Scheme([]).to_dict() | {"format": 2})), "newer"),
+        (lambda: Scheme.from_json(json.dumps(Scheme([]).to_dict() | {"format": 3})), "newer"),
     ],
 )
 def test_a_bad_value_is_named(make, cause):
