@@ -1,46 +1,77 @@
-"""A step's arithmetic on whole arrays, in place and with no temporaries."""
+"""A step's arithmetic on whole arrays, in place."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from intlift.scheme import IntegerStep, Step
 from intlift.scheme.common import PARITIES
+from intlift.transform.boundary import Edges, StandIn
+
+
+class Group(NamedTuple):
+    """`weight * s + sum(sign * (s >> bits) for sign, bits in floors)`, of the samples' sum `s`."""
+
+    weight: Any
+    offsets: list[int]
+    floors: tuple[tuple[int, int], ...] = ()
 
 
 class Operation(NamedTuple):
-    """`target += sign * ((sum(weight * sum(samples at offsets)) + bias) >> shift)`."""
+    """`target += sign * ((sum(groups) + bias) >> shift)`."""
 
     target: int
-    groups: list[tuple[Any, list[int]]]
+    groups: list[Group]
     bias: int
     shift: int
     sign: int
     offsets: list[int]
-    gain: float
+    edges: Edges = (None, None)
 
     def undone(self) -> "Operation":
         return self._replace(sign=-self.sign)
 
+    def sizes(self, source: int, target: int) -> tuple[int, int]:
+        """Bounds on the size of every partial sum, and of the result, from those of the two bands."""
+        total, widest = self.bias, 0
+        for weight, offsets, floors in self.groups:
+            samples = len(offsets) * max(1, source)
+            total += abs(weight) * samples + sum((samples >> bits) + 1 for _, bits in floors)
+            widest = max(widest, samples)
+        return max(total, widest), target + (total >> self.shift) + 1
+
 
 def operation_of(step: Step | IntegerStep) -> Operation:
     target = PARITIES.index(step.target)
-    if isinstance(step, IntegerStep):
-        return grouped(target, step.weights, step.bias, step.shift, step.sign)
-    return grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
+    if not isinstance(step, IntegerStep):
+        return grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
+    exact = grouped(target, step.weights, step.bias >> step.cut, step.shift - step.cut, step.sign)
+    start, end = (edge and (tuple(edge.weights), edge.shift) for edge in (step.start, step.end))
+    return exact._replace(groups=[_cut_short(group, step.cut) for group in exact.groups], edges=(start, end))
+
+
+def _cut_short(group: Group, cut: int) -> Group:
+    """The weight's signed digits below `cut` are floored one by one. The others lose nothing."""
+    weight, floors = group.weight, []
+    for place in range(cut):
+        if weight % 2:
+            digit = 2 - weight % 4
+            floors.append((digit, cut - place))
+            weight -= digit
+        weight //= 2
+    return Group(weight, group.offsets, tuple(floors))
 
 
 def grouped(
     target: int, weights: Mapping[int, Any], bias: int = 0, shift: int = 0, sign: int = 1
 ) -> Operation:
-    groups: dict[Any, list[int]] = {}
+    offsets: dict[Any, list[int]] = {}
     for offset, weight in weights.items():
-        groups.setdefault(weight, []).append(offset)
+        offsets.setdefault(weight, []).append(offset)
     # A weight of 1 needs no pass of its own once there is a total to add to.
-    ordered = sorted(groups.items(), key=lambda group: abs(group[0]) == 1)
-    gain = sum(map(abs, weights.values()))
-    return Operation(target, ordered, bias, shift, sign, list(weights), gain)
+    groups = sorted((Group(*item) for item in offsets.items()), key=lambda group: abs(group.weight) == 1)
+    return Operation(target, groups, bias, shift, sign, list(weights))
 
 
 def apply(
@@ -49,15 +80,19 @@ def apply(
     """Update `target`. `read(offset)` gives the source samples, and `scratch` is two arrays like `target`."""
     accumulator, spare = scratch
     total = None
-    for weight, offsets in operation.groups:
+    for weight, offsets, floors in operation.groups:
         work = accumulator if total is None else spare
         term = read(offsets[0])
         for offset in offsets[1:]:
             term = np.add(term, read(offset), out=work)
-        if total is not None and weight == -1:
+        if floors:
+            samples, term = term, term * weight
+            for sign, bits in floors:
+                (np.add if sign > 0 else np.subtract)(term, samples >> bits, out=term)
+        elif total is not None and weight == -1:
             total = np.subtract(total, term, out=accumulator)
             continue
-        if weight != 1 or (total is None and len(operation.groups) > 1):
+        elif weight != 1 or (total is None and len(operation.groups) > 1):
             term = np.multiply(term, weight, out=work)
         total = term if total is None else np.add(total, term, out=accumulator)
     if total is None:
@@ -83,14 +118,16 @@ class Headroom:
         self.limit = int(np.iinfo(dtype).max)
         self.bounds = [bound, bound]
 
-    def admit(self, operation: Operation, edge_gain: int, measure: Callable[[int], int]) -> None:
-        target = operation.target
-        for remeasure in (None, 1 - target, target):
+    def admit(self, operation: Operation, margins: Sequence[StandIn], measure: Callable[[int], int]) -> None:
+        """`margins` are what the step reads past the ends. They stay in the source band's array."""
+        target, source = operation.target, 1 - operation.target
+        for remeasure in (None, source, target):
             if remeasure is not None:
                 self.bounds[remeasure] = measure(remeasure)
-            total = int(operation.gain) * edge_gain * max(1, self.bounds[1 - target]) + operation.bias
-            result = self.bounds[target] + (total >> operation.shift) + 1
-            if max(total, result) <= self.limit:
-                self.bounds[target] = result
+            sums = [(margin.gain * max(1, self.bounds[source]), margin.shift) for margin in margins]
+            read = max([self.bounds[source], *(-(-size >> shift) for size, shift in sums)])
+            widest, result = operation.sizes(read, self.bounds[target])
+            if max(widest, result, *(size for size, _ in sums)) <= self.limit:
+                self.bounds[source], self.bounds[target] = read, result
                 return
         raise TooNarrow

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from intlift.transform.arithmetic import Headroom, Operation, apply
-from intlift.transform.boundary import stand_ins
+from intlift.transform.boundary import StandIn, stand_in
 from intlift.transform.layout import Phase, Span
 from intlift.transform.samples import magnitude
 
@@ -69,28 +69,22 @@ class Block:
             moves = {offset: (offset + 2 * target - 1) // 2 * stride for offset in operation.offsets}
             reads = {offset: self.store[sources][begin + move : end + move] for offset, move in moves.items()}
             jobs.append((self.store[targets][begin:end], reads.__getitem__))
-        fills = self._margins(axis, operation, mode)
-        edge_gain = max([1, *(sum(abs(weight) for _, weight in terms) for _, terms in fills)])
+        band, margins = self._margins(axis, operation, mode)
 
         def lift(headroom: Headroom | None) -> None:
             if headroom:
-                headroom.admit(operation, edge_gain, lambda parity: self.measure(axis, parity))
-                # Extrapolated margins stay in the array, so they count towards its bound.
-                headroom.bounds[1 - target] *= edge_gain
-            for outside, terms in fills:
-                if len(terms) == 1 and terms[0][1] == 1:
-                    outside[...] = terms[0][0]
-                else:
-                    outside[...] = sum(inside * weight for inside, weight in terms)
+                headroom.admit(operation, [*margins.values()], lambda parity: self.measure(axis, parity))
+            for outside, (terms, shift) in margins.items():
+                band[outside] = sum(band[inside] * weight for inside, weight in terms)
+                if shift:
+                    band[outside] >>= shift
             for samples, read in jobs:
                 apply(operation, samples, read, scratch)
 
         return lift
 
-    def _margins(
-        self, axis: int, operation: Operation, mode: str
-    ) -> list[tuple[np.ndarray, list[tuple[np.ndarray, int]]]]:
-        """The places outside the source band that the step reads, each with the samples that stand in."""
+    def _margins(self, axis: int, operation: Operation, mode: str) -> tuple[np.ndarray, dict[int, StandIn]]:
+        """The source band's array, and the stand-in for each place outside the band that the step reads."""
         span, target = self.spans[axis], operation.target
         source, targets = span.band(1 - target), span.band(target)
         moves = [(offset + 2 * target - 1) // 2 for offset in operation.offsets] or [0]
@@ -101,7 +95,8 @@ class Block:
         base = source.start - self._origin(axis)
         before = range(targets.start + min(moves) - source.start, 0)
         after = range(source.length, targets.stop + max(moves) - source.start)
-        return [
-            (band[base + i], [(band[base + j], w) for j, w in stand_ins(mode, i, source.length, mirrors)])
-            for i in (*before, *after)
-        ]
+        margins = {}
+        for outside in (*before, *after):
+            terms, shift = stand_in(mode, operation.edges, outside, source.length, mirrors)
+            margins[base + outside] = StandIn([(base + inside, weight) for inside, weight in terms], shift)
+        return band, margins

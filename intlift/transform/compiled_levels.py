@@ -11,7 +11,7 @@ from intlift.scheme.common import radius_of
 from intlift.scheme.decomposition import Decomposition
 from intlift.transform import kernel
 from intlift.transform.arithmetic import operation_of
-from intlift.transform.boundary import stand_ins
+from intlift.transform.boundary import stand_in
 from intlift.transform.layout import LevelLayout, Span
 from intlift.transform.plan import COLOUR_CODES, LinePass, LineStep, Settings
 from intlift.transform.samples import INTEGERS, coefficient_dtypes, in_dtype
@@ -31,7 +31,9 @@ def _line_pass(scheme: Scheme | IntegerScheme, axis: int, span: Span, inverse: b
         first = 2 * sources.start + 1 - target
         mirrors = span.start - first, span.stop - 1 - first
         moves = {o: (o + 2 * target - 1) // 2 + targets.start - sources.start for o in operation.offsets}
-        outside = functools.partial(stand_ins, scheme.mode, count=sources.length, mirrors=mirrors)
+        outside = functools.partial(
+            stand_in, scheme.mode, operation.edges, count=sources.length, mirrors=mirrors
+        )
         steps.append(LineStep(operation, moves, targets.length, sources.length, outside))
     radius = radius_of(scheme.steps[::-1] if inverse else scheme.steps, scheme.mode)
     scales = (1 / even, 1 / odd) if inverse else (even, odd)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 from intlift.transform.arithmetic import Operation
+from intlift.transform.boundary import StandIn
 
 # Measured: larger tiles leave the cache, and smaller ones spend more on their halos.
 TILE_BYTES = 1_000_000
@@ -16,9 +17,6 @@ _SHORTEST_LINE = 128
 COLOUR_CODES = {None: 0, "rct": 1, "ycocg": 2}
 BRANCH_CODES = {"mean": 0, "low": 1, "high": 2}
 
-# The (index, weight) pairs that stand in for an index outside a band.
-StandIns = Callable[[int], Sequence[tuple[int, int]]]
-
 
 class LineStep(NamedTuple):
     """A step on a line of `targets` and `sources` samples. Target `i` reads the sources at `i + move`."""
@@ -27,7 +25,7 @@ class LineStep(NamedTuple):
     moves: dict[int, int]
     targets: int
     sources: int
-    stand_ins: StandIns
+    stand_in: Callable[[int], StandIn]
 
 
 class LinePass(NamedTuple):
@@ -63,10 +61,11 @@ def _fills(step: LineStep) -> list[tuple[int, ...]]:
     outside |= {i + move for move in moves for i in range(max(0, count - move), step.targets)}
     fills: list[tuple[int, ...]] = []
     for index in sorted(outside):
-        for number, (inside, weight) in enumerate(step.stand_ins(index) or [(0, 0)]):
+        terms, shift = step.stand_in(index)
+        for number, (inside, weight) in enumerate(terms or [(0, 0)], 1):
             from_end = 2 * inside >= count
             places = (index >= 0, index - count * (index >= 0), from_end, inside - count * from_end)
-            fills.append((number == 0, *places, weight))
+            fills.append((number == 1, *places, weight, shift * (number == len(terms))))
     return fills
 
 
@@ -75,9 +74,11 @@ def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[floa
     # To take off a floor is to add the floor of the negated sum, with the opposite bias.
     bias = operation.bias if operation.sign > 0 else (1 << operation.shift) - 1 - operation.bias
     yield from (operation.target, operation.shift, bias, len(operation.offsets))
-    for weight, offsets in operation.groups:
+    for weight, offsets, floors in operation.groups:
         for offset in offsets:
-            yield from (step.moves[offset], operation.sign * weight)
+            yield from (step.moves[offset], operation.sign * weight, offset == offsets[-1], len(floors))
+            for sign, bits in floors:
+                yield from (operation.sign * sign < 0, bits)
     yield len(fills)
     for fill in fills:
         yield from fill

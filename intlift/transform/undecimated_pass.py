@@ -10,7 +10,7 @@ import numpy as np
 from intlift.errors import InputError
 from intlift.transform import kernel
 from intlift.transform.arithmetic import Operation, apply
-from intlift.transform.boundary import stand_ins
+from intlift.transform.boundary import StandIn, stand_ins
 from intlift.transform.plan import BRANCH_CODES, LinePass, LineStep, Settings
 from intlift.transform.samples import TOO_LARGE, magnitude
 from intlift.transform.undecimated_steps import UndecimatedSteps
@@ -86,13 +86,15 @@ def _prepared(
     return kernel.prepare(shape, [line], settings, dtype.itemsize)
 
 
-def _outside(mode: str, length: int, spread: int, index: int) -> Sequence[tuple[int, int]]:
+def _outside(mode: str, length: int, spread: int, index: int) -> StandIn:
     if mode in ("periodization", "reflect"):
-        return stand_ins(mode, index, length, (0, 2 * length - 2))
+        return StandIn(stand_ins(mode, index, length, (0, 2 * length - 2)))
     # The other rules work on the samples that lie `spread` apart, as if they were a line.
     place, phase = divmod(index, spread)
     count = (length - phase + spread - 1) // spread
-    return [(phase + spread * node, weight) for node, weight in stand_ins(mode, place, count, (0, 0))]
+    return StandIn(
+        [(phase + spread * node, weight) for node, weight in stand_ins(mode, place, count, (0, 0))]
+    )
 
 
 def _lift(bands: list[np.ndarray], steps: Sequence[tuple[Operation, str]], spread: int) -> None:
@@ -101,8 +103,8 @@ def _lift(bands: list[np.ndarray], steps: Sequence[tuple[Operation, str]], sprea
         read = _reader(source, spread, mode)
         neighbours = {offset: read(offset) for offset in operation.offsets}
         if target.dtype.kind == "i":
-            total = int(operation.gain) * max(map(magnitude, neighbours.values()), default=0) + operation.bias
-            if max(total, magnitude(target) + (total >> operation.shift) + 1) >> 63:
+            largest = max(map(magnitude, neighbours.values()), default=0)
+            if max(operation.sizes(largest, magnitude(target))) >> 63:
                 raise InputError(TOO_LARGE)
         apply(operation, target, neighbours.__getitem__, [np.empty_like(target), np.empty_like(target)])
 

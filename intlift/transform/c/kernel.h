@@ -10,6 +10,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* MSVC knows the keyword only with /std:c11. */
+#ifdef _MSC_VER
+#define restrict __restrict
+#endif
+
 #define MOST_DIMS 32
 typedef ptrdiff_t index_t;
 
@@ -19,14 +24,22 @@ typedef enum { NO_COLOUR, RCT, YCOCG } Colour;
 /* Which copy of the samples an undecimated inverse gives. */
 typedef enum { MEAN, FROM_LOW, FROM_HIGH } Branch;
 
+/* `(samples >> bits)`, added or taken off. */
 typedef struct {
-    index_t move;
+    int is_negative, bits;
+} Floor;
+
+/* Samples of one weight are added first, up to the tap that `is_last`. Their sum also gives its `floors`. */
+typedef struct {
+    index_t move, floor_count;
     double weight;
+    int is_last;
+    Floor *floors;
 } Tap;
 
-/* `source[outside] (+)= weight * source[inside]`. With `*_from_end`, an index counts from the band's end. */
+/* `source[outside] (+)= weight * source[inside]`, then `>>= shift`. With `*_from_end`, an index counts from the band's end. */
 typedef struct {
-    int outside_from_end, inside_from_end, is_first;
+    int outside_from_end, inside_from_end, is_first, shift;
     index_t outside, inside;
     double weight;
 } Fill;
@@ -34,7 +47,7 @@ typedef struct {
 /* `target[i] += (bias + sum of weight * source[i + move]) >> shift`. The gains are sums of sizes of weights. */
 typedef struct {
     int target, shift;
-    double bias, gain, edge_gain;
+    double bias, gain, floor_count, edge_gain, edge_sum;
     index_t tap_count, fill_count;
     Tap *taps;
     Fill *fills;

@@ -115,6 +115,32 @@ static TARGET void NAME(lift)(void *target, const void *source, Block block, con
     const index_t pitch = block.stride;
     if (block.width == block.stride) block = (Block){1, block.rows * block.width, 0};
 #ifdef U
+    if (step->floor_count) {
+        enum { PIECE = 256 };
+        for (index_t row = 0; row < block.rows; row++)
+            for (index_t start = 0; start < block.width; start += PIECE) {
+                const index_t first = row * block.stride + start;
+                const index_t length = block.width - start < PIECE ? block.width - start : PIECE;
+                T sums[PIECE] = {0}, samples[PIECE] = {0};
+#define EACH for (index_t i = 0; i < length; i++)
+                for (const Tap *tap = taps; tap < taps + count; tap++) {
+                    const T *x = (const T *)source + tap->move * pitch + first, w = NUMBER(tap->weight);
+                    EACH samples[i] = PLUS(samples[i], x[i]);
+                    if (!tap->is_last) continue;
+                    for (const Floor *floor = tap->floors; floor < tap->floors + tap->floor_count; floor++) {
+                        const int bits = floor->bits < 8 * (int)sizeof(T) ? floor->bits : 8 * (int)sizeof(T) - 1;
+                        if (floor->is_negative) EACH sums[i] = MINUS(sums[i], samples[i] >> bits);
+                        else EACH sums[i] = PLUS(sums[i], samples[i] >> bits);
+                    }
+                    EACH sums[i] = PLUS(sums[i], TIMES(w, samples[i])), samples[i] = 0;
+                }
+                const T bias = NUMBER(step->bias);
+                const int shift = step->shift;
+                EACH t[first + i] = PLUS(t[first + i], PLUS(sums[i], bias) >> shift);
+#undef EACH
+            }
+        return;
+    }
     const T bias = NUMBER(step->bias), mask = (T)(((U)1 << step->shift) - 1);
     const int shift = step->shift;
 #define CHANGE(sum) (PLUS(sum, bias) >> shift)

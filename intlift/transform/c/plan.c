@@ -39,12 +39,21 @@ static void read_step(Reader *reader, Step *step, double margin)
     step->bias = real(reader, 0, 4294967296.0);
     step->taps = items(reader, &step->tap_count, 1, sizeof(Tap));
     for (index_t n = 0; n < step->tap_count; n++) {
-        step->taps[n].move = whole(reader, -margin, margin);
-        step->taps[n].weight = weight(reader);
-        step->gain += fabs(step->taps[n].weight);
+        Tap *tap = &step->taps[n];
+        tap->move = whole(reader, -margin, margin);
+        tap->weight = weight(reader);
+        tap->is_last = small(reader, 1);
+        tap->floors = items(reader, &tap->floor_count, 0, sizeof(Floor));
+        step->gain += fabs(tap->weight);
+        step->floor_count += (double)tap->floor_count;
+        for (Floor *floor = tap->floors; floor < tap->floors + tap->floor_count; floor++) {
+            floor->is_negative = small(reader, 1);
+            floor->bits = small(reader, 32);
+            step->gain += ldexp(1, -floor->bits);
+        }
     }
     step->fills = items(reader, &step->fill_count, 0, sizeof(Fill));
-    step->edge_gain = 1;
+    step->edge_gain = step->edge_sum = 1;
     double gain = 0;
     for (index_t n = 0; n < step->fill_count; n++) {
         Fill *fill = &step->fills[n];
@@ -54,8 +63,11 @@ static void read_step(Reader *reader, Step *step, double margin)
         fill->inside_from_end = small(reader, 1);
         fill->inside = fill->inside_from_end ? whole(reader, -LONGEST, -1) : whole(reader, 0, LONGEST);
         fill->weight = weight(reader);
+        fill->shift = small(reader, 30);
         gain = (fill->is_first ? 0 : gain) + fabs(fill->weight);
-        step->edge_gain = fmax(step->edge_gain, gain);
+        step->edge_sum = fmax(step->edge_sum, gain);
+        if (fill->shift || n + 1 == step->fill_count || reader->next >= reader->end || *reader->next)
+            step->edge_gain = fmax(step->edge_gain, ceil(ldexp(gain, -fill->shift)));
     }
 }
 
@@ -135,6 +147,8 @@ void free_plan(Plan *plan)
 {
     for (int p = 0; p < plan->pass_count; p++) {
         for (index_t n = 0; n < plan->passes[p].step_count; n++) {
+            for (index_t tap = 0; tap < plan->passes[p].steps[n].tap_count; tap++)
+                free(plan->passes[p].steps[n].taps[tap].floors);
             free(plan->passes[p].steps[n].taps);
             free(plan->passes[p].steps[n].fills);
         }

@@ -320,13 +320,15 @@ static int admit(Tile *tile, Lines *lines, const Step *step)
 {
     const double limit = tile->loops->limit, unit = power(step->shift), gain = step->gain * step->edge_gain;
     const int target = step->target, source = 1 - target;
-    const int has_halves = step->gain * unit + step->bias <= limit;
+    const int has_halves = !step->floor_count && step->gain * unit + step->bias <= limit;
     double *bounds = lines->bounds;
     for (int measured = 0; measured < 3; measured++) {
         const int band = measured == 1 ? source : target;
         if (measured) bounds[band] = tile->loops->measure(lines->bands[band], lines->blocks[band]);
-        const double total = gain * fmax(1, bounds[source]) + step->bias, result = bounds[target] + total / unit + 1;
-        if (result > limit || step->edge_gain * bounds[source] > limit || unit > limit) continue;
+        const double total = gain * fmax(1, bounds[source]) + step->bias + step->floor_count;
+        const double result = bounds[target] + total / unit + 1;
+        if (step->floor_count && step->tap_count * step->edge_gain * bounds[source] > limit) continue;
+        if (result > limit || step->edge_sum * bounds[source] > limit || unit > limit) continue;
         /* Once measuring has not helped, it will hardly help the later steps. */
         if (total > limit && !(has_halves && (measured || lines->needs_halves))) continue;
         lines->needs_halves |= total > limit;
@@ -347,6 +349,7 @@ static void fill_margins(Tile *tile, Lines *lines, const Step *step)
         const index_t inside = fill->inside + fill->inside_from_end * block.rows;
         if (inside < 0 || inside >= block.rows) fail(tile, BAD_PLAN);
         else tile->loops->fill(band + outside * pitch, band + inside * pitch, block.width, fill->weight, fill->is_first);
+        shift_down(tile, band + outside * pitch, block.width, fill->shift, 0);
     }
 }
 
