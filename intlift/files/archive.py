@@ -20,7 +20,7 @@ from intlift.scheme.decomposition import Decomposition
 from intlift.transform.coefficients import Coefficients, decomposition_in, lwt_arguments
 from intlift.transform.stacked import Stacked
 
-ARCHIVE_FORMAT = 2
+ARCHIVE_FORMAT = 3
 # What the members of the samples, and of any subsampled chroma, begin with.
 _PREFIXES = ("", "chroma_")
 _FIRST_SOURCE = ("sample_rate", "sample_bits")
@@ -32,16 +32,27 @@ Member = Callable[..., np.ndarray]
 
 
 def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> None:
-    """What needs no more than format 1 is written in it, so that any release opens it."""
+    """It has the oldest format that will do, so that as many releases open it as can."""
     first = parts[0]
+    is_new = _needs_third_format(
+        first.decomposition if isinstance(first, Stacked) else decomposition_in(first)
+    )
     members: dict[str, Any] = {}
-    if len(parts) == 1 and isinstance(first, Coefficients) and _fits_first_format(first, source):
+    if (
+        not is_new
+        and len(parts) == 1
+        and isinstance(first, Coefficients)
+        and _fits_first_format(first, source)
+    ):
         layout = {name: getattr(first, name) for name in _FIRST_LAYOUT} | {"dtype": first.dtype.str}
         fields = {name: getattr(source, name) if source.sample_rate else None for name in _FIRST_SOURCE}
         members = {"format": 1, "scheme": first.scheme.to_json(), "layout": json.dumps(layout)}
         members |= {"coefficients": first.to_array(copy=False), "source": json.dumps(fields)}
     else:
-        members = {"format": ARCHIVE_FORMAT, "source": json.dumps({n: getattr(source, n) for n in _SOURCE})}
+        members = {
+            "format": 3 if is_new else 2,
+            "source": json.dumps({n: getattr(source, n) for n in _SOURCE}),
+        }
         for prefix, part in zip(_PREFIXES, parts, strict=False):
             is_stacked = isinstance(part, Stacked)
             whole = part.decomposition if isinstance(part, Stacked) else decomposition_in(part)
@@ -52,6 +63,10 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
             members[f"{prefix}decomposition"] = json.dumps(whole.to_dict())
             members[f"{prefix}layout"] = json.dumps(layout)
     np.savez_compressed(file, **members)
+
+
+def _needs_third_format(decomposition: Decomposition) -> bool:
+    return any(axis.scheme.to_dict()["format"] > 1 for axis in decomposition.axes)
 
 
 def _fits_first_format(coefficients: Coefficients, source: Recording) -> bool:

@@ -16,7 +16,7 @@ def _line(name: str, scheme: Any) -> dict[str, Any]:
         "name": name,
         "steps": [step for step in scheme.steps if step.weights],
         "negated": [parity for parity, sign in enumerate(scheme.signs) if sign < 0],
-        **c_edge_rule(scheme.mode, "int64_t"),
+        **c_edge_rule(scheme, "int64_t"),
     }
 
 

@@ -4,16 +4,29 @@ from typing import Any
 
 from intlift import limits
 from intlift.algebra.numbers import Number, format_number, named_roots
-from intlift.scheme import Scheme, Step
+from intlift.scheme import IntegerScheme, Scheme, Step
 from intlift.scheme.common import PARITIES, POLYNOMIAL_DEGREES
+from intlift.scheme.fitted import MOST_EDGE_SAMPLES, NEAREST, Edge
 from intlift.scheme.real import coefficients_of
 from intlift.templates import render
 
 LANGUAGES = ("python", "c", "latex")
 
 
-def c_edge_rule(mode: str, kind: str) -> dict[str, Any]:
-    return {"mode": mode, "degree": POLYNOMIAL_DEGREES.get(mode, 0), "type": kind}
+def c_edge_rule(scheme: Scheme | IntegerScheme, kind: str) -> dict[str, Any]:
+    """What the template `edges.c` needs. `edges` has an item for each step that has taps."""
+    edges = [(_edge_row(step.start), _edge_row(step.end)) for step in scheme.steps if step.taps]
+    return {
+        "mode": scheme.mode,
+        "degree": POLYNOMIAL_DEGREES.get(scheme.mode, 0),
+        "type": kind,
+        "edges": edges,
+    }
+
+
+def _edge_row(edge: Edge | None) -> tuple[int, ...]:
+    weights, shift = edge or NEAREST
+    return (*weights, *[0] * (MOST_EDGE_SAMPLES - len(weights)), shift)
 
 
 def emit(scheme: Scheme, language: str) -> str:
@@ -28,9 +41,7 @@ def emit(scheme: Scheme, language: str) -> str:
         if step.taps
     ]
     template = "scheme.py" if language == "python" else "scheme.c"
-    return render(
-        template, steps=steps, scale=[*map(float, scheme.scale)], **c_edge_rule(scheme.mode, "double")
-    )
+    return render(template, steps=steps, scale=[*map(float, scheme.scale)], **c_edge_rule(scheme, "double"))
 
 
 def _latex(scheme: Scheme) -> str:

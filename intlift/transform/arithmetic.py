@@ -7,7 +7,7 @@ import numpy as np
 
 from intlift.scheme import IntegerStep, Step
 from intlift.scheme.common import PARITIES
-from intlift.transform.boundary import Edges, StandIn
+from intlift.transform.boundary import Edge, Edges, StandIn
 
 
 class Group(NamedTuple):
@@ -45,10 +45,18 @@ class Operation(NamedTuple):
 def operation_of(step: Step | IntegerStep) -> Operation:
     target = PARITIES.index(step.target)
     if not isinstance(step, IntegerStep):
-        return grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
+        real = grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
+        return real._replace(edges=(_unrounded(step.start), _unrounded(step.end)))
     exact = grouped(target, step.weights, step.bias >> step.cut, step.shift - step.cut, step.sign)
-    start, end = (edge and (tuple(edge.weights), edge.shift) for edge in (step.start, step.end))
-    return exact._replace(groups=[_cut_short(group, step.cut) for group in exact.groups], edges=(start, end))
+    groups = [_cut_short(group, step.cut) for group in exact.groups]
+    return exact._replace(groups=groups, edges=(step.start, step.end))
+
+
+def _unrounded(edge: Edge | None) -> Edge | None:
+    if edge is None:
+        return None
+    weights, shift = edge
+    return tuple(weight / (1 << shift) for weight in weights), 0
 
 
 def _cut_short(group: Group, cut: int) -> Group:

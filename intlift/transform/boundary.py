@@ -4,12 +4,12 @@ import functools
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from intlift.scheme.common import POLYNOMIAL_DEGREES
 
 # A step's own rule at the start and at the end of a line: the weights of the nearest samples, and a shift.
-Edge = tuple[tuple[int, ...], int]
+Edge = tuple[tuple[Any, ...], int]
 Edges = tuple[Edge | None, Edge | None]
 
 

@@ -78,7 +78,7 @@ def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[floa
         for offset in offsets:
             yield from (step.moves[offset], operation.sign * weight, offset == offsets[-1], len(floors))
             for sign, bits in floors:
-                yield from (operation.sign * sign < 0, bits)
+                yield from (operation.sign * sign < 0, min(bits, 63))
     yield len(fills)
     for fill in fills:
         yield from fill

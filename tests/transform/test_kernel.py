@@ -4,7 +4,6 @@ import ctypes
 import dataclasses
 import pickle
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -13,35 +12,12 @@ from hypothesis import strategies as st
 
 import intlift
 from intlift import Coefficients, InputError, ilwt, iswt, lwt, swt
-from intlift.transform import coefficients, compiled_levels, fallback, kernel, plan, undecimated_pass
-from tests.helpers import MODES, examples, integer_schemes
+from intlift.transform import compiled_levels, fallback, kernel, plan, undecimated_pass
+from tests.helpers import MODES, examples, integer_schemes, tuned_schemes
+from tests.transform.paths import in_numpy, in_small_tiles, patched
 
 pytestmark = [pytest.mark.needs("cc"), pytest.mark.filterwarnings("ignore:with this wavelet")]
 INTEGERS = ["i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"]
-
-
-@contextmanager
-def patched(module, **values):
-    """With no plans kept from before, or after."""
-    assert kernel.compiled, "the kernel is not built: install intlift again, now that there is a compiler"
-    with pytest.MonkeyPatch.context() as patch:
-        for name, value in values.items():
-            patch.setattr(module, name, value)
-        coefficients._remembered.cache_clear()
-        undecimated_pass._prepared.cache_clear()
-        try:
-            yield
-        finally:
-            coefficients._remembered.cache_clear()
-            undecimated_pass._prepared.cache_clear()
-
-
-def in_numpy():
-    return patched(kernel, compiled=None)
-
-
-def in_small_tiles():
-    return patched(plan, TILE_BYTES=64, LEAST_HALOS=1, _LONGEST_ROW=8, _SHORTEST_LINE=4, _SHORTEST_ROW=4)
 
 
 def outcome(call):
@@ -83,7 +59,8 @@ def test_the_kernel_equals_numpy(data, real, baseline, colour):
     axes = data.draw(st.permutations(range(x.ndim - bool(colour))))[: data.draw(st.integers(1, 3))]
     schemes = [
         dataclasses.replace(
-            data.draw(integer_schemes(MODES, reach=5, most_steps=3)), double_lone_odd=baseline
+            data.draw(integer_schemes(MODES, reach=5, most_steps=3) | tuned_schemes(reach=3, most_steps=3)),
+            double_lone_odd=baseline,
         )
         for _ in axes
     ]

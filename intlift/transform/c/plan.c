@@ -48,7 +48,7 @@ static void read_step(Reader *reader, Step *step, double margin)
         step->floor_count += (double)tap->floor_count;
         for (Floor *floor = tap->floors; floor < tap->floors + tap->floor_count; floor++) {
             floor->is_negative = small(reader, 1);
-            floor->bits = small(reader, 32);
+            floor->bits = small(reader, 63);
             step->gain += ldexp(1, -floor->bits);
         }
     }
