@@ -153,7 +153,7 @@ def test_nothing_is_unpickled(cli):
 
 def test_foreign_and_newer_archives(cli):
     np.savez("foreign.npz", a=[1])
-    np.savez("newer.npz", format=3)
+    np.savez("newer.npz", format=99)
     assert cli("restore foreign.npz -o x.npy").refused("foreign.npz")
     assert cli("restore newer.npz -o x.npy").refused("newer intlift")
 
