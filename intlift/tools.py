@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from intlift.errors import ToolError
+from intlift.families import FAMILIES
 
 _SYNTH = "install intlift with its extra: pip install '.[synth]' in its folder"
 _ADVICE = {
@@ -17,8 +18,7 @@ _ADVICE = {
     "vvp": "install Icarus Verilog, for example with: apt install iverilog",
     "verilator": "install Verilator 5, for example with: apt install verilator make g++",
     "yosys": _SYNTH,
-    "nextpnr-ecp5": _SYNTH,
-    "nextpnr-ice40": _SYNTH,
+    **{family.placer.program: _SYNTH for family in FAMILIES.values() if family.placer},
 }
 
 

@@ -20,11 +20,11 @@ from intlift.cli.arguments import (
 from intlift.cli.console import activity, report, table
 from intlift.cli.options import Given, declared, require_bits, with_options
 from intlift.errors import InputError
+from intlift.families import FAMILIES
 from intlift.files.signals.reading import read_signal
 from intlift.files.writing import write_files
 from intlift.spec.options import CoreOptions
 from intlift.spec.scheme_options import SchemeOptions
-from intlift.synthesis.targets import TARGETS
 
 _COLUMNS = {
     "wavelet": "",
@@ -65,7 +65,7 @@ def command(
         typer.Option("--output", "-o", metavar="FILE", help="Save the picked scheme, to use as a WAVELET."),
     ] = None,
     synth: Annotated[
-        str | None, typer.Option(metavar="|".join(TARGETS), help="Place and route every point.")
+        str | None, typer.Option(metavar="|".join(FAMILIES), help="Place and route every point.")
     ] = None,
     cache: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For --synth's results. Default: ~/.cache/intlift.")

@@ -1,13 +1,14 @@
 """`intlift synth`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from intlift.cli.arguments import AsJson, CoreFolder
 from intlift.cli.console import activity, facts, report
+from intlift.families import FAMILIES
+from intlift.families.family import RESOURCES
 from intlift.spec.options import CoreOptions
-from intlift.synthesis.targets import TARGETS
 
 
 def command(
@@ -15,7 +16,7 @@ def command(
     target: Annotated[
         str | None,
         typer.Option(
-            metavar="|".join(TARGETS), help="The part, if not the core's own. xilinx gives area alone."
+            metavar="|".join(FAMILIES), help="The part, if not the core's own. xilinx gives area alone."
         ),
     ] = None,
     seeds: Annotated[
@@ -29,22 +30,22 @@ def command(
 
     with activity("synthesising") as progress:
         result = synthesize(folder, target=target, seeds=seeds, progress=progress.stage)
-    labels = {
-        "luts": "LUTs",
-        "flip_flops": "flip-flops",
-        "logic_cells": "logic cells",
-        "rams": "RAMs",
-        "dsps": "DSPs",
-    }
-    figures = {label: result[name] for name, label in labels.items()}
+    fields: dict[str, Any] = dict(result)
+    figures = {label: fields[name] for name, label in RESOURCES.items()}
+    figures[RESOURCES["single_port_rams"]] = result["single_port_rams"] or None
+    figures["fits"] = "yes" if result["fits"] else "no"
     if result["mhz"] and (path := result["critical_path"]):
         delays = f"{path['logic_ns']} ns logic, {path['routing_ns']} ns routing"
+        origin = f"the median of {', '.join(map(str, result['mhz_by_seed']))}"
+        if result["limited_by"]:
+            origin = f"the limit of the {result['limited_by']}; nextpnr gives {result['routed_mhz']}"
         figures |= {
-            "clock": f"{result['mhz']} MHz (the median of {', '.join(map(str, result['mhz_by_seed']))})",
+            "clock": f"{result['mhz']} MHz ({origin})",
+            "not checked": f"the data sheet's limits on the {' and the '.join(result['unknown_limits'])}",
             "throughput": _throughput(result["mhz"], load_spec(folder).options),
             "critical path": f"{' -> '.join(path['nets'])} ({delays})",
         }
-    report(as_json, result, [f"{result['module']} on {TARGETS[result['target']].device}", *facts(figures)])
+    report(as_json, fields, [f"{result['module']} on {result['part']}", *facts(figures)])
 
 
 def _throughput(mhz: float, options: CoreOptions) -> str:

@@ -13,13 +13,13 @@ from typing import Any
 
 from intlift import limits
 from intlift.analysis.bands import band_reports, bit_rate
+from intlift.families import FAMILIES
 from intlift.files.writing import write_files
 from intlift.flow.front import flat_leak, pareto_front
 from intlift.rtl import Forward1D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.scheme import IntegerScheme
 from intlift.synthesis.placing import Synthesis, synthesise
-from intlift.synthesis.targets import TARGETS
 from intlift.transform.decimated import lwt
 from intlift.wavelets.forms import refactored
 from intlift.wavelets.sources import Wavelet
@@ -71,7 +71,7 @@ def explore(
     bits = limits.whole_number("bits", bits, 2, limits.BITS)
     limits.one_of("scale", scale, ("lift", "drop"))
     if synth is not None:
-        limits.one_of("synth", synth, TARGETS)
+        limits.one_of("synth", synth, FAMILIES)
     if data is not None:
         lwt(data, "haar", levels, axes=axes)
     points, sources = [], []

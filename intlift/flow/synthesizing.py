@@ -2,15 +2,38 @@
 
 import dataclasses
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, cast
 
 from intlift import limits
-from intlift.errors import InputError
+from intlift.errors import InputError, InputWarning
+from intlift.families import FAMILIES, family_of
 from intlift.flow.built import read_build
-from intlift.synthesis.placing import synthesise
-from intlift.synthesis.targets import TARGETS
+from intlift.synthesis.placing import CriticalPath, synthesise
+
+
+class SynthesisReport(TypedDict):
+    """What `synthesize` returns. `docs/command-line.md` explains each field."""
+
+    module: str
+    target: str
+    part: str
+    luts: int
+    flip_flops: int
+    rams: int
+    single_port_rams: int
+    dsps: int
+    logic_cells: int | None
+    fits: bool
+    shortfalls: list[str]
+    mhz: float | None
+    mhz_by_seed: list[float]
+    routed_mhz: float | None
+    limited_by: str | None
+    unknown_limits: list[str]
+    critical_path: CriticalPath | None
 
 
 def synthesize(
@@ -19,20 +42,27 @@ def synthesize(
     target: str | None = None,
     seeds: int = 3,
     progress: Callable[[str], None] = lambda stage: None,
-) -> dict[str, Any]:
+) -> SynthesisReport:
     """Do what `intlift synth` does to a built folder, and return the report that it prints with `--json`.
 
     `target` may be left out if the core was built for one. The clock rate is the median of `seeds`
-    placements, and 0 gives the area alone.
+    placements, and 0 gives the area alone. A core that does not fit the part gets an `InputWarning`.
     """
     recipe, module, verilog = read_build(Path(folder))
     options = recipe.spec.options
     target = target or options.target
     if target is None:
-        raise InputError(f"the target is missing: give one of {', '.join(TARGETS)}")
-    limits.one_of("target", target, TARGETS)
-    if options.target == "ecp5" and target != "ecp5":
-        raise InputError(f"this core may use the primitives of ecp5; build it again for {target}")
+        raise InputError(f"the target is missing: give one of {', '.join(FAMILIES)}")
+    limits.one_of("target", target, FAMILIES)
+    if family_of(options.target).primitives and target != options.target:
+        raise InputError(f"this core may use the primitives of {options.target}; build it again for {target}")
     numbers = range(1, limits.whole_number("seeds", seeds, 0, 99) + 1)
     result = synthesise(verilog, module, target, seeds=numbers, progress=progress)
-    return {"module": module, **dataclasses.asdict(result), "mhz_by_seed": list(result.mhz_by_seed)}
+    if result.misfit:
+        warnings.warn(result.misfit, InputWarning, stacklevel=2)
+    fields = {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, value in dataclasses.asdict(result).items()
+    }
+    report = {"module": module, "part": FAMILIES[target].part, "fits": not result.shortfalls, **fields}
+    return cast(SynthesisReport, report)

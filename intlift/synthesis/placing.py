@@ -1,20 +1,22 @@
 """Area from Yosys, and the clock rate from nextpnr."""
 
 import json
+import math
 import os
 import re
 import statistics
 import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from fnmatch import fnmatchcase
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from intlift import limits
-from intlift.errors import InputError, ToolError
-from intlift.synthesis.targets import TARGETS, Target
+from intlift.errors import ToolError
+from intlift.families import FAMILIES
+from intlift.families.family import ClockLimit, Family, Placer
+from intlift.synthesis.netlist import area_of, clock_limits_of, shortfalls
 from intlift.templates import render
 from intlift.tools import find_tool, run_tool
 
@@ -25,26 +27,56 @@ _REPORTS_WITHOUT_PROGRESS = 100
 _SPARE_SEEDS = (100, 200, 300)
 
 
+class CriticalPath(TypedDict):
+    nets: list[str]
+    logic_ns: float
+    routing_ns: float
+
+
+# One placement: its clock rate in MHz, and the path that sets it.
+Run = tuple[float, CriticalPath]
+
+
 class _RouterStuck(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Synthesis:
-    """Area is of the bare core. `mhz` is the median over the seeds, with a register on every port.
+class _Overfull(Exception):
+    """Its arguments name what the part has too little of."""
 
-    `logic_cells` is for a placed iCE40, whose cells each hold a LUT and a flip-flop.
+
+@dataclass(frozen=True, kw_only=True)
+class Synthesis:
+    """Area is of the bare core. `logic_cells` is for an iCE40, whose cells each hold a LUT and a flip-flop.
+
+    `routed_mhz` is nextpnr's median over the seeds, with a register on every port. `mhz` is no more than the
+    blocks in the core allow, and `limited_by` names the block if that is less. `unknown_limits` names the
+    blocks whose limit could not be applied. A core with `shortfalls` does not fit, and has no clock rate.
     """
 
     target: str
     luts: int
     flip_flops: int
     rams: int
+    single_port_rams: int
     dsps: int
     logic_cells: int | None = None
+    shortfalls: tuple[str, ...] = ()
     mhz: float | None = None
     mhz_by_seed: tuple[float, ...] = ()
-    critical_path: dict[str, Any] | None = None
+    routed_mhz: float | None = None
+    limited_by: str | None = None
+    unknown_limits: tuple[str, ...] = ()
+    critical_path: CriticalPath | None = None
+
+    @property
+    def misfit(self) -> str | None:
+        """Why the core does not fit, as a sentence."""
+        if not self.shortfalls:
+            return None
+        return (
+            f"this core does not fit the {FAMILIES[self.target].part}: it needs {', '.join(self.shortfalls)}"
+        )
 
 
 def synthesise(
@@ -56,11 +88,11 @@ def synthesise(
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Synthesis:
     """With no seeds, the area alone."""
-    family = TARGETS[limits.one_of("target", target, TARGETS)]
+    family = FAMILIES[limits.one_of("target", target, FAMILIES)]
     # It goes into a script of Yosys.
     assert module.isidentifier()
-    yosys = find_tool("yosys")
-    placer = [find_tool(family.placer[0]), *family.placer[1:]] if family.placer and seeds else []
+    yosys, placer = find_tool("yosys"), family.placer
+    command = _placer_command(placer, needed=bool(seeds)) if placer else []
     # The YoWASP tools see only relative paths, so all the work is in one folder.
     with tempfile.TemporaryDirectory(prefix="intlift") as scratch:
         folder = Path(scratch)
@@ -70,33 +102,65 @@ def synthesise(
             [yosys, "-q", "-p", f"{family.synthesis} -top {module}; write_json core.json", "core.v"], folder
         )
         netlist = json.loads((folder / "core.json").read_bytes())["modules"][module]
-        area = _area(family, netlist)
-        if not placer:
-            return Synthesis(target, **area)
-        if family.pins is not None:
-            area["logic_cells"] = _logic_cells(placer, folder)
+        area = area_of(netlist, family)
+        if placer and placer.logic_cell and command:
+            area["logic_cells"] = _packed(command, folder)[placer.logic_cell]["used"]
+        result = Synthesis(target=target, **area, shortfalls=shortfalls(area, family))
+        if placer is None or not seeds or result.shortfalls:
+            return result
         progress("synthesising it with registered ports")
-        (folder / "timed.v").write_text(_with_registered_ports(family, module, netlist["ports"]))
+        (folder / "timed.v").write_text(_with_registered_ports(placer, module, netlist["ports"]))
         script = f"{family.synthesis} -top {module}_timed; write_json timed.json"
         run_tool([yosys, "-q", "-p", script, "core.v", "timed.v"], folder)
-
-        def place(seed: int) -> tuple[float, dict[str, Any]]:
-            for spare in (0, *_SPARE_SEEDS):
-                progress(f"placing and routing with seed {seed + spare}")
-                try:
-                    return _placed(family, placer, folder, seed + spare)
-                except _RouterStuck:
-                    progress(f"the router is stuck with seed {seed + spare}")
-            raise ToolError(f"nextpnr cannot route this core on the {family.device}")
-
-        pool = ThreadPoolExecutor(min(len(seeds), os.cpu_count() or 1))
+        for name, text in placer.files.items():
+            (folder / name).write_text(text)
         try:
-            runs = list(pool.map(place, seeds))
-        finally:
-            pool.shutdown(cancel_futures=True)
-    rates = tuple(rate for rate, _ in runs)
-    path = runs[rates.index(statistics.median_low(rates))][1]
-    return Synthesis(target, **area, mhz=statistics.median_low(rates), mhz_by_seed=rates, critical_path=path)
+            runs = _placed_with_each(seeds, family, command, folder, progress)
+        except _Overfull as overfull:
+            return replace(result, shortfalls=overfull.args)
+    return _with_clock(result, runs, clock_limits_of(netlist, family))
+
+
+def _placer_command(placer: Placer, *, needed: bool) -> list[str]:
+    try:
+        return [find_tool(placer.program), *placer.arguments]
+    except ToolError:
+        if needed:
+            raise
+        return []
+
+
+def _placed_with_each(
+    seeds: Sequence[int], family: Family, command: list[str], folder: Path, progress: Callable[[str], None]
+) -> list[Run]:
+    def place(seed: int) -> Run:
+        for spare in (0, *_SPARE_SEEDS):
+            progress(f"placing and routing with seed {seed + spare}")
+            try:
+                return _placed(command, folder, seed + spare)
+            except _RouterStuck:
+                progress(f"the router is stuck with seed {seed + spare}")
+        raise ToolError(f"nextpnr cannot route this core on the {family.part}")
+
+    pool = ThreadPoolExecutor(min(len(seeds), os.cpu_count() or 1))
+    try:
+        return list(pool.map(place, seeds))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _with_clock(result: Synthesis, runs: Sequence[Run], blocks: Sequence[ClockLimit]) -> Synthesis:
+    routed = statistics.median_low(rate for rate, _ in runs)
+    ceiling, block = min(((each.mhz, each.block) for each in blocks if each.mhz), default=(math.inf, None))
+    return replace(
+        result,
+        mhz=min(routed, ceiling),
+        mhz_by_seed=tuple(min(rate, ceiling) for rate, _ in runs),
+        routed_mhz=routed,
+        limited_by=block if ceiling < routed else None,
+        unknown_limits=tuple(each.block for each in blocks if each.mhz is None),
+        critical_path=next(path for rate, path in runs if rate == routed),
+    )
 
 
 def _without_header(verilog: str) -> str:
@@ -104,27 +168,19 @@ def _without_header(verilog: str) -> str:
     return re.sub(r"\A(//.*\n)+", "", verilog)
 
 
-def _logic_cells(placer: list[str], folder: Path) -> int:
-    run_tool([*placer, "--json", "core.json", "--pack-only", "--report", "packed.json"], folder)
-    return json.loads((folder / "packed.json").read_bytes())["utilization"]["ICESTORM_LC"]["used"]
+def _packed(command: list[str], folder: Path) -> dict[str, Any]:
+    run_tool([*command, "--json", "core.json", "--pack-only", "--report", "packed.json"], folder)
+    return json.loads((folder / "packed.json").read_bytes())["utilization"]
 
 
-def _area(family: Target, netlist: dict[str, Any]) -> dict[str, Any]:
-    area = dict.fromkeys(("luts", "flip_flops", "rams", "dsps"), 0)
-    for cell in netlist["cells"].values():
-        for pattern, (resource, count) in family.cells.items():
-            area[resource] += count * fnmatchcase(cell["type"], pattern)
-    return area
-
-
-def _with_registered_ports(family: Target, module: str, ports: dict[str, Any]) -> str:
+def _with_registered_ports(placer: Placer, module: str, ports: dict[str, Any]) -> str:
     used, connections = {"port_in": 0, "result": 0}, []
     for name, port in ports.items():
         if name != "aclk":
             bus = "port_in" if port["direction"] == "input" else "result"
             connections.append((name, bus, used[bus], len(port["bits"])))
             used[bus] += len(port["bits"])
-    few_pins = family.pins is not None and sum(used.values()) > family.pins
+    few_pins = placer.pins is not None and sum(used.values()) > placer.pins
     inputs, outputs = used.values()
     return render(
         "registered_ports.v",
@@ -136,7 +192,7 @@ def _with_registered_ports(family: Target, module: str, ports: dict[str, Any]) -
     )
 
 
-def _placed(family: Target, placer: list[str], folder: Path, seed: int) -> tuple[float, dict[str, Any]]:
+def _placed(command: list[str], folder: Path, seed: int) -> Run:
     report = f"report{seed}.json"
     flags = [
         "--json",
@@ -158,22 +214,20 @@ def _placed(family: Target, placer: list[str], folder: Path, seed: int) -> tuple
             if len(arcs_left) - arcs_left.index(min(arcs_left)) > _REPORTS_WITHOUT_PROGRESS:
                 raise _RouterStuck
         if (match := re.search(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", line)) and int(match[2]) > int(match[3]):
-            overfull.append(f"{match[2]} {match[1]} of {match[3]}")
+            overfull.append(f"{match[2]} {match[1]} of {match[3]}, with a register on each port")
 
     try:
-        run_tool([*placer, *flags], folder, watch)
+        run_tool([*command, *flags], folder, watch)
     except ToolError:
         if overfull:
-            raise InputError(
-                f"this core does not fit the {family.device}: it needs {', '.join(overfull)}"
-            ) from None
+            raise _Overfull(*overfull) from None
         raise
     result = json.loads((folder / report).read_bytes())
     path = next(
         p["path"] for p in result["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"]
     )
     routing = sum(hop["delay"] for hop in path if hop["type"] == "routing")
-    summary = {
+    summary: CriticalPath = {
         "nets": list(dict.fromkeys(_plain(hop["net"]) for hop in path if hop.get("net"))),
         "logic_ns": round(sum(hop["delay"] for hop in path) - routing, 2),
         "routing_ns": round(routing, 2),
@@ -183,4 +237,6 @@ def _placed(family: Target, placer: list[str], folder: Path, seed: int) -> tuple
 
 def _plain(net: str) -> str:
     """A net's name, less its bit and what synthesis added."""
-    return re.split(r"_(?:SB_|TRELLIS_|LUT4|CCU2C|PFUMX|L6MUX)|\[|(?<=.)\$", net.removeprefix("core."))[0]
+    return re.split(
+        r"_(?:SB_|TRELLIS_|LUT\d|CCU2C|PFUMX|L6MUX|DFF|ALU|SDP|MULT\d)|\[|(?<=.)\$", net.removeprefix("core.")
+    )[0]

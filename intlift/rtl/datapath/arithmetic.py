@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from amaranth import Cat, Const, Value
 
+from intlift.families import family_of
 from intlift.integer.adders import Term, equal_weights_first, plan_sum
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import multiplied, waited, widest_factor
@@ -193,7 +194,8 @@ def lifted(pipe: Pipeline, name: str, step: IntegerStep, target: Word, operands:
     base = with_fraction(target, rounding_constant(sign, bias, shift), shift)
     left = max(0, total.shift - dropped)
     values = Range.sum([base.range, addend.range.times(sign << left)])
-    if sign < 0 and addend.depth and addend.stage < target.stage and pipe.options.target != "ecp5":
+    needs_inverters = sign < 0 and not family_of(pipe.options.target).free_subtraction
+    if needs_inverters and addend.depth and addend.stage < target.stage:
         return add(pipe, name, values, base, _complemented(pipe, addend), 1, left, carry=True).shifted(-shift)
     return add(pipe, name, values, base, addend, sign, left).shifted(-shift)
 

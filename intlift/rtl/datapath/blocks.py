@@ -11,10 +11,11 @@ from types import SimpleNamespace
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
 
+from intlift.families import family_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word, word_in
-from intlift.rtl.vendor import ecp5
+from intlift.rtl.vendor import primitive
 from intlift.rtl.verilog.primitive import Primitive
 
 # One clock in the block RAM, and one in a register that hides its slow output.
@@ -22,7 +23,6 @@ READ_LATENCY = 2
 # A smaller memory is left to the synthesiser, which makes it of registers or of LUTs.
 _FEWEST_BLOCK_WORDS = 17
 _FEWEST_READ_ONLY_BLOCK_WORDS = 33
-_ICE40_BLOCK_BITS = 16
 # From this length on, a ring saves five flip-flops for each LUT that it takes.
 _SHORTEST_RING = 8
 
@@ -52,7 +52,8 @@ class Ram:
         self._read = read
         self._write = write
         self._data = read.data
-        self._in_primitive = in_blocks and pipe.options.target == "ecp5" and depth <= ecp5.DEEPEST_RAM
+        family = family_of(pipe.options.target)
+        self._in_primitive = in_blocks and depth <= family.deepest_block_ram
         if not self._in_primitive:
             pipe.m.submodules[pipe.prefix + name] = memory
             return
@@ -65,7 +66,7 @@ class Ram:
             plain.d.comb += [getattr(inner, field).eq(signal) for field, signal in vars(outer).items()]
         with plain.If(self._read.en):
             plain.d.sync += self._data.eq(read.data)
-        vendor = ecp5.block_ram(self._read, self._write, depth, self._data)
+        vendor = primitive(family, "block_ram")(self._read, self._write, depth, self._data)
         pipe.m.submodules[pipe.prefix + name] = Primitive(plain=plain, vendor=vendor)
 
     def _outer_port(self, port: object, role: str, fields: Sequence[str]) -> SimpleNamespace:
@@ -111,9 +112,10 @@ def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, addres
     stored = [bit for bit, column in enumerate(columns) if len(set(column)) > 1]
     contents = [columns[bit] for bit in stored]
     in_blocks = len(words) >= _FEWEST_READ_ONLY_BLOCK_WORDS
-    if in_blocks and pipe.options.target in (None, "ice40"):
-        # Yosys 0.71 spoils the contents of an iCE40 block that has unused bits, and drops constant bits.
-        contents += [[place % 2 for place in range(len(words))]] * (-len(stored) % _ICE40_BLOCK_BITS)
+    if in_blocks:
+        # The filling is not constant, since Yosys would drop it.
+        spare_bits = -len(stored) % family_of(pipe.options.target).rom_word_bits
+        contents += [[place % 2 for place in range(len(words))]] * spare_bits
     memory = Memory(
         shape=len(contents),
         depth=len(words),
@@ -133,17 +135,18 @@ def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, addres
 
 def widest_factor(pipe: Pipeline) -> int:
     """In signed bits. Only a primitive sets a limit: otherwise the synthesiser splits what is too wide."""
-    return ecp5.FACTOR_BITS if pipe.options.target == "ecp5" else sys.maxsize
+    return family_of(pipe.options.target).factor_bits or sys.maxsize
 
 
 def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> Word:
     """`word * factor` on a multiplier. With a target, it has a register before it and one after it."""
     pipe.cost.multipliers += 1
-    if pipe.options.target is None:
+    family = family_of(pipe.options.target)
+    if not family.registered_multipliers:
         return pipe.logic(name, values, pipe.capacity, lambda value: value * factor, word)
-    factor_range = Range.of_samples(ecp5.FACTOR_BITS, True)
+    factor_range = Range.of_samples(family.factor_bits or 1, True)
     fits = Range.union([word.range, Range(factor, factor), factor_range]) == factor_range
-    if pipe.options.target != "ecp5" or not fits:
+    if "multiplier" not in family.primitives or not fits:
         operand = pipe.at(word, word.stage + 1)
         return pipe.register(Word(operand.value * factor, values, name, operand.stage))
     # The way to the multiplier is long, so logic before it gets a register of its own.
@@ -152,17 +155,17 @@ def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int
     operand_wire = pipe.wire(f"{name}_operand", word.value, factor_range)
     product = pipe.flop(name, values)
     plain = Module()
-    held = Signal(signed(ecp5.FACTOR_BITS), name=f"{pipe.prefix}{name}_held", reset_less=True)
+    held = Signal(signed(family.factor_bits), name=f"{pipe.prefix}{name}_held", reset_less=True)
     with plain.If(enable):
         plain.d.sync += [held.eq(operand_wire), product.eq(held * factor)]
-    vendor = ecp5.multiplier(operand_wire, Const(factor, ecp5.FACTOR_BITS), enable, product)
+    vendor = primitive(family, "multiplier")(operand_wire, Const(factor, family.factor_bits), enable, product)
     pipe.m.submodules[f"{pipe.prefix}{name}_multiplier"] = Primitive(plain=plain, vendor=vendor)
     return Word(product, values, name, word.stage + 2, pipe.capacity)
 
 
 def has_choosing_adders(pipe: Pipeline) -> bool:
     """Whether a multiplexer fits into an adder's own LUTs. A split carry chain is left to the synthesiser."""
-    return pipe.options.target == "ecp5" and pipe.options.carry_bits is None
+    return "choosing_adder" in family_of(pipe.options.target).primitives and pipe.options.carry_bits is None
 
 
 def add_chosen(
@@ -176,7 +179,7 @@ def add_chosen(
         plain = Module()
         plain.d.comb += total.eq(augend + Mux(choice, high, low))
         augend, high, low = (word_in(value, values) for value in (augend, high, low))
-        vendor = ecp5.choosing_adder(augend, choice, high, low, total)
+        vendor = primitive(family_of(pipe.options.target), "choosing_adder")(augend, choice, high, low, total)
         pipe.m.submodules[f"{pipe.prefix}{name}_adder"] = Primitive(plain=plain, vendor=vendor)
         return total
 
@@ -184,11 +187,10 @@ def add_chosen(
 
 
 def waited(pipe: Pipeline, word: Word, stage: int) -> Word:
-    """`word` at a later stage. A long wait for an ECP5 multiplier is spent in a ring of LUT memory."""
+    """`word` at a later stage. A long wait for a multiplier may be spent in a ring of LUT memory."""
     # The ring has a register after it, which hides its slow output.
-    length = min(stage - word.stage - 1, ecp5.LUT_RAM_DEPTH)
-    on_ecp5_multipliers = pipe.options.dsp and pipe.options.target == "ecp5"
-    if not on_ecp5_multipliers or length < _SHORTEST_RING or word.depth or isinstance(word.value, Const):
+    length = min(stage - word.stage - 1, family_of(pipe.options.target).lut_ram_depth)
+    if not pipe.options.dsp or length < _SHORTEST_RING or word.depth or isinstance(word.value, Const):
         return pipe.at(word, stage)
     name = f"{word.name}_ring{stage}"
     ring = Ram(pipe, name, word.range, 1, length, clocked=False)

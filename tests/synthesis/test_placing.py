@@ -70,3 +70,43 @@ def test_a_router_that_circles_gives_way_to_another_seed(cli, monkeypatch):
     cli("build vc2_haar0 --bits 2 --no-check -o core")
     outcome = cli("synth core --target ice40 --seeds 1 --json")
     assert outcome.json["mhz"] > 100 and "stuck with seed 1" in outcome.err and "seed 101" in outcome.err
+
+
+def test_a_core_that_does_not_fit_gets_a_warning_and_no_clock_rate(cli):
+    cli("build haar --bits 16 --2d --max-width 16384 --no-check -o core")
+    outcome = cli("synth core --target up5k --json")
+    result = outcome.json
+    assert not result["fits"] and result["mhz"] is None and result["part"] == "iCE40UP5K-SG48"
+    assert result["rams"] > 30 and f"{result['rams']} RAMs of 30" in outcome.err and "warning" in outcome.err
+
+
+@pytest.mark.slow
+@pytest.mark.needs("nextpnr-himbaechel-gowin")
+def test_gowin_is_placed_and_routed(tmp_path):
+    intlift.build("db2", tmp_path, bits=8, channels=4, levels=2, clocks_per_sample=40, dsp=True, check=False)
+    result = intlift.synthesize(tmp_path, target="gowin", seeds=1)
+    assert result["fits"] and result["dsps"] and result["rams"] and 100 < result["luts"] < 800
+    assert result["mhz"] > 27 and result["unknown_limits"] == ["block RAM", "multipliers", "clock tree"]
+
+
+def test_the_clock_rate_is_no_more_than_the_block_ram_allows(cli, monkeypatch):
+    path = {"nets": ["a"], "logic_ns": 1.0, "routing_ns": 2.0}
+    monkeypatch.setattr(placing, "_placed", lambda command, folder, seed: (290.0 + seed, path))
+    core = "build haar --bits 2 --2d --max-width 64 --target ecp5 --no-check -o core"
+    cli(core)
+    result = cli("synth core --json").json
+    assert (result["mhz"], result["routed_mhz"], result["limited_by"]) == (271.4, 292.0, "block RAM")
+    assert result["unknown_limits"] == ["clock tree"] and max(result["mhz_by_seed"]) == 271.4
+    assert cli(f"{core} --mhz 280").refused("LFE5U-45F", "block RAM is 271.4")
+
+
+def test_mhz_packs_a_core_that_is_too_large_until_it_fits(monkeypatch):
+    def rate(spec):
+        if spec.options.adders_per_stage < spec.options.bits - 13:
+            raise clock_search._DoesNotFit("it does not fit")
+        return 300 / spec.options.adders_per_stage
+
+    monkeypatch.setattr(clock_search, "_placed_rate", rate)
+    assert Forward1D("db2", bits=15, target="ice40", mhz=90).spec.options.adders_per_stage == 3
+    with pytest.raises(intlift.InputError, match="the best is 100"):
+        Forward1D("db2", bits=16, target="ice40", mhz=120)
