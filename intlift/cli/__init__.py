@@ -1,11 +1,29 @@
 """The `intlift` command."""
 
 import io
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from intlift.cli.status import INTERRUPTED, INTERRUPTED_MESSAGE
+
+
+@contextmanager
+def _tidy_when_ended() -> Iterator[None]:
+    """By default SIGTERM and SIGHUP end Python at once, which would leave temporary files behind."""
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, lambda received, frame: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -17,7 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         from intlift.cli.app import app
 
-        app(arguments, prog_name="intlift")
+        with _tidy_when_ended():
+            app(arguments, prog_name="intlift")
     except (KeyboardInterrupt, SystemExit) as stop:
         # Once it is loaded, Typer turns Ctrl-C into a silent exit.
         if isinstance(stop, SystemExit) and stop.code != INTERRUPTED:

@@ -5,13 +5,12 @@ import inspect
 import json
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
 from intlift import limits
 from intlift.errors import InputError
-from intlift.files.writing import write_files
+from intlift.files.build_folder import check_folder, write_build
 from intlift.flow.c_model import c_model
 from intlift.flow.datasheet import datasheet, noise_figures
 from intlift.flow.plots import figure_bytes, ladder_figure
@@ -72,11 +71,11 @@ def build(
 
 
 def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progress | None = None) -> Report:
-    _check_folder(folder)
+    check_folder(folder, recipe.module)
     core = core_of(recipe.spec)
     matched = check_on(Bench(core, progress=progress)) if check else None
     files = deliverables(recipe, core)
-    write_files({folder / name: content for name, content in files.items()})
+    write_build(folder, recipe.module, files)
     widths = {label: [step.bits for step in proven.steps] for label, proven in named_passes(recipe.spec)}
     return {
         **json.loads(files["core.json"]),
@@ -123,11 +122,3 @@ def _description(recipe: Recipe, core: Core) -> dict[str, Any]:
         ),
         **fields,
     }
-
-
-def _check_folder(folder: Path) -> None:
-    stored = None
-    with suppress(OSError, ValueError, RecursionError):
-        stored = json.loads((folder / "core.json").read_bytes())
-    if isinstance(stored, dict) and stored and "scheme" not in stored and "module" not in stored:
-        raise InputError(f"{folder / 'core.json'} is some other program's file; build into another folder")

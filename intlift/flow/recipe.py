@@ -1,11 +1,9 @@
 """All that decides the bytes of a build. `core.json` stores it."""
 
 import dataclasses
-import json
 import os
 import shlex
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +11,7 @@ from typing import Any
 from intlift import limits
 from intlift.catalog.names import find_name
 from intlift.errors import InputError
-from intlift.files.reading import read_bytes
+from intlift.files.build_folder import stored_core
 from intlift.flow.advice import scheme_advice, tile_advice
 from intlift.flow.scheme_choice import named_or_read
 from intlift.rtl.clock_search import reaching_its_rate
@@ -103,12 +101,8 @@ def stored_recipe(source: Source) -> Recipe | None:
     """The recipe, if `source` is the path of a `core.json`."""
     if not isinstance(source, str | os.PathLike) or (isinstance(source, str) and find_name(source)):
         return None
-    fields = None
-    with suppress(ValueError, RecursionError):
-        fields = json.loads(read_bytes(Path(source)))
-    if isinstance(fields, dict) and {"options", "scheme"} <= fields.keys():
-        return Recipe.of_fields(fields, str(source))
-    return None
+    fields = stored_core(Path(source))
+    return None if fields is None else Recipe.of_fields(fields, str(source))
 
 
 def recipe_for(
