@@ -236,7 +236,5 @@ def _placed(command: list[str], folder: Path, seed: int) -> Run:
 
 
 def _plain(net: str) -> str:
-    """A net's name, less its bit and what synthesis added."""
-    return re.split(
-        r"_(?:SB_|TRELLIS_|LUT\d|CCU2C|PFUMX|L6MUX|DFF|ALU|SDP|MULT\d)|\[|(?<=.)\$", net.removeprefix("core.")
-    )[0]
+    """A net's name, less its bit and what synthesis added, which starts with a cell's type in capitals."""
+    return re.split(r"_[A-Z][A-Z\d]|\[|(?<=.)\$", net.removeprefix("core."))[0]

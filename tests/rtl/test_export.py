@@ -53,3 +53,11 @@ def test_data_registers_have_no_reset():
 def test_illegal_module_names(name):
     with pytest.raises(InputError, match="name"):
         to_verilog(Forward1D("haar", bits=8), name)
+
+
+def test_a_block_ram_is_asked_for_in_each_tools_words():
+    text = to_verilog(Forward2D("5/3", bits=8, max_width=64), "core")
+    asked = (
+        'ram_style = "block", no_rw_check, ramstyle = "no_rw_check", syn_ramstyle = "block_ram,no_rw_check"'
+    )
+    assert text.count(asked) == text.count("ram_style") > 0

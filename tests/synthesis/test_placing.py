@@ -9,6 +9,7 @@ from intlift.tools import run_tool
 pytestmark = pytest.mark.needs("yosys", "nextpnr-ecp5")
 
 
+@pytest.mark.slow
 def test_area_clock_and_critical_path(cli):
     cli("build 5/3 --bits 16 --no-check -o", "mon cœur")
     outcome = cli("synth --target ecp5 --seeds 1 --json", "mon cœur")
@@ -19,7 +20,8 @@ def test_area_clock_and_critical_path(cli):
     assert result["mhz"] > 200 and result["critical_path"]["nets"] and "placing" in outcome.err
 
 
-@pytest.mark.parametrize("target", ["ice40", "xilinx"])
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["ice40", "xilinx", "gowin"])
 def test_line_memories_are_block_ram(target, cli):
     cli("build 5/3 --bits 16 --2d --max-width 512 --no-check -o core")
     result = cli(f"synth core --target {target} --seeds 0 --json").json
@@ -33,6 +35,7 @@ def test_a_missing_tool_says_how_to_install_it(cli, monkeypatch):
     assert cli("sim core --simulator icarus").refused("apt install iverilog")
 
 
+@pytest.mark.slow
 @pytest.mark.needs("nextpnr-ice40")
 def test_the_up5k_has_cells_and_multipliers(tmp_path):
     intlift.build("db2", tmp_path, bits=8, channels=4, levels=2, clocks_per_sample=40, dsp=True, check=False)
@@ -73,7 +76,7 @@ def test_a_router_that_circles_gives_way_to_another_seed(cli, monkeypatch):
 
 
 def test_a_core_that_does_not_fit_gets_a_warning_and_no_clock_rate(cli):
-    cli("build haar --bits 16 --2d --max-width 16384 --no-check -o core")
+    cli("build haar --bits 8 --2d --max-width 16384 --no-check -o core")
     outcome = cli("synth core --target up5k --json")
     result = outcome.json
     assert not result["fits"] and result["mhz"] is None and result["part"] == "iCE40UP5K-SG48"
@@ -89,6 +92,7 @@ def test_gowin_is_placed_and_routed(tmp_path):
     assert result["mhz"] > 27 and result["unknown_limits"] == ["block RAM", "multipliers", "clock tree"]
 
 
+@pytest.mark.slow
 def test_the_clock_rate_is_no_more_than_the_block_ram_allows(cli, monkeypatch):
     path = {"nets": ["a"], "logic_ns": 1.0, "routing_ns": 2.0}
     monkeypatch.setattr(placing, "_placed", lambda command, folder, seed: (290.0 + seed, path))

@@ -11,10 +11,21 @@ POWERS_UP = "powers_up"
 def attribute_text(attributes: Mapping[str, object]) -> str:
     """The `(* ... *)` before a declaration, or nothing."""
     texts = []
-    for key, value in attributes.items():
+    for key, value in _for_every_tool(attributes).items():
         if key not in (SECTION, POWERS_UP):
             texts.append(key if value == 1 else f"{key} = {literal(value)}")
     return f"(* {', '.join(texts)} *) " if texts else ""
+
+
+def _for_every_tool(attributes: Mapping[str, object]) -> dict[str, object]:
+    """Yosys and Vivado read `ram_style`, Quartus `ramstyle`, and Synplify and Gowin `syn_ramstyle`.
+
+    Quartus names blocks by their part, such as M10K, so it is left to choose.
+    """
+    blocks = ["block_ram"] if attributes.get("ram_style") == "block" else []
+    unchecked = ["no_rw_check"] if attributes.get("no_rw_check") else []
+    others = {"ramstyle": ",".join(unchecked), "syn_ramstyle": ",".join(blocks + unchecked)}
+    return {**attributes, **{key: text for key, text in others.items() if text and key not in attributes}}
 
 
 def literal(value: object) -> str:

@@ -1,20 +1,31 @@
 """Memories and instances."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from amaranth import Const, Instance, Shape, Value
+from amaranth import Const, Instance, Shape, Signal, Value
 from amaranth.hdl import MemoryInstance
 
 from intlift.rtl.verilog.attributes import POWERS_UP, SECTION, attribute_text, literal
-from intlift.rtl.verilog.expressions import TRUE, bare, constant, part
+from intlift.rtl.verilog.expressions import TRUE, Expressions, bare, constant, part
 from intlift.rtl.verilog.hierarchy import Place
 from intlift.rtl.verilog.nets import Net, bit_range
 
-if TYPE_CHECKING:
-    from intlift.rtl.verilog.logic import Logic
+
+class Scope(Protocol):
+    """What a cell needs of the logic around it."""
+
+    initialised: bool
+    expressions: Expressions
+    subject: Net
+
+    def add(self, wish: str, width: int, section: str, order: float) -> Net: ...
+
+    def section_of(self, signal: Signal, place: Place) -> str: ...
+
+    def driven(self, signal: Signal, place: Place, *, register: bool = False) -> Net: ...
 
 
-def write_memory(logic: "Logic", place: Place) -> None:
+def write_memory(logic: Scope, place: Place) -> None:
     memory: MemoryInstance = place.fragment
     ports = [*memory._write_ports, *memory._read_ports]
     width = Shape.cast(memory._data.shape).width
@@ -52,7 +63,7 @@ def write_memory(logic: "Logic", place: Place) -> None:
                 output.loads[enable].append(f"{hit} {part(output.name, width, low, high)} <= {fresh};")
 
 
-def _lanes(logic: "Logic", port: Any) -> list[tuple[int, int, str]]:
+def _lanes(logic: Scope, port: Any) -> list[tuple[int, int, str]]:
     """The bits that each enable of a write port covers."""
     size = port._granularity
     return [(n * size, (n + 1) * size, logic.expressions.whole(enable)) for n, enable in enumerate(port._en)]
@@ -67,7 +78,7 @@ def _initial(name: str, width: int, contents: list[int]) -> list[str]:
     return [f"integer {index};", f"initial {loop} {name}[{index}] = {constant(0, width)};"]
 
 
-def write_instance(logic: "Logic", place: Place) -> list[tuple[Value, str]]:
+def write_instance(logic: Scope, place: Place) -> list[tuple[Value, str]]:
     """Returns what each of its outputs is connected to, and the wire that has that output."""
     instance: Instance = place.fragment
     signals = [s for value, kind in instance.ports.values() if kind == "o" for s in value._lhs_signals()]

@@ -10,6 +10,8 @@ from intlift.rtl.verilog.hierarchy import INPUTS, OUTPUTS
 from intlift.rtl.verilog.nets import Net
 
 SYNTHESIS, SIMULATION = "`ifdef SYNTHESIS", "`ifndef SYNTHESIS"
+# Quartus defines this in place of SYNTHESIS. It is rightly given a primitive's plain form, as a simulator is.
+_NOT_QUARTUS = "`ifndef ALTERA_RESERVED_QIS"
 # A line break would end the comment.
 _NOT_PLAIN = re.compile(r"[^ -~]")
 
@@ -31,7 +33,8 @@ def body_lines(nets: list[Net], sink: str) -> Iterator[str]:
     early = _read_early(list(sections.values()))
     blocks = {"Signals that an earlier section reads": [(n.guard, f"{n.declaration};") for n in early]}
     blocks |= {title: list(_section(members, early)) for title, members in sections.items()}
-    blocks["Bits that nothing reads"] = [(SIMULATION, line) for line in _unused(nets, sink)]
+    if unused := list(_unused(nets, sink)):
+        blocks["Bits that nothing reads"] = [(SIMULATION, line) for line in (_NOT_QUARTUS, *unused, "`endif")]
     for title, lines in blocks.items():
         if lines:
             yield from ("", f"  // ---- {plain(title)} ".ljust(100, "-"))
