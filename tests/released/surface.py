@@ -4,6 +4,7 @@ Run it under a release to record that release's: `python tests/released/surface.
 """
 
 import dataclasses
+import functools
 import inspect
 import json
 import re
@@ -60,6 +61,7 @@ def top_module(design):
     return re.search(r"^module core\b.*?^endmodule", to_verilog(design, "core"), re.DOTALL | re.MULTILINE)[0]
 
 
+@functools.cache
 def ports():
     frames = {"bits": 8, "max_width": 16, "levels": 2}
     designs = {
@@ -71,6 +73,12 @@ def ports():
         "jpeg2000 tile": jpeg2000.tile_transform(max_width=16, levels=2),
         "vc2": vc2.picture_transform(max_width=16, depth=2),
         "ccsds122": ccsds122.Ccsds122(max_width=16),
+        "colour": Forward2D(preset="jpeg-xs", components=3, video_ports=True, **frames),
+        "4:2:0": Inverse2D("5/3", sampling="420", **frames),
+        "bayer": Forward2D("5/3", sampling="bayer", backpressure=False, **frames),
+        "shared": Forward2D("5/3", shared=True, runtime_levels=True, **frames),
+        "channels": Forward1D("5/3", bits=10, channels=3, levels=2),
+        "undecimated": Inverse1D("5/3", bits=10, channels=2, levels=2, undecimated=True),
     }
     port = r"\b(input|output) +(?:wire +|reg +)?(\[\d+:0\])? *(\w+) *[,;\n]"
     return {

@@ -1,4 +1,7 @@
-"""What release 0.1.0 wrote still opens, and what it offered is still there. `data/` is its own output."""
+"""What the releases wrote still opens, and what they offered is still there.
+
+`data/` is the output of the release at commit e9d2a83, and `data/d455076/` that of the one after it.
+"""
 
 import gzip
 import json
@@ -15,7 +18,13 @@ from intlift import verify
 from tests.released import surface
 
 DATA = Path(__file__).parent / "data"
-RELEASED = json.loads((DATA / "surface.json").read_text())
+SECOND = DATA / "d455076"
+CORES = [
+    DATA / "line",
+    DATA / "frame",
+    *(SECOND / kind for kind in ("colour", "chroma420", "shared", "channels", "undecimated")),
+]
+each_core = pytest.mark.parametrize("folder", CORES, ids=lambda folder: folder.name)
 PICTURE = (np.arange(7 * 9 * 3) ** 2 % 251).reshape(7, 9, 3)
 SOUND = (np.arange(37 * 2) ** 3 % 60001 - 30000).reshape(37, 2)
 
@@ -54,24 +63,41 @@ def test_a_sounds_coefficients_restore(cli):
     assert rate == 8000 and np.array_equal(samples, SOUND)
 
 
-@pytest.mark.parametrize("kind", ["line", "frame"])
-def test_a_core_json_builds_the_same_core(kind, cli):
-    stored = json.loads((DATA / kind / "core.json").read_text())
-    streams = verify.load_spec(DATA / kind).streams
+def test_colour_coefficients_restore(cli):
+    stored = intlift.load_coefficients(SECOND / "colour.npz")
+    today = intlift.lwt(PICTURE, "5/3", (2, 5), offset=128, colour="rct")
+    assert np.array_equal(stored.to_array(), today.to_array())
+    assert cli("restore -o same.png", SECOND / "colour.npz").status == 0
+    assert np.array_equal(Image.open("same.png"), PICTURE)
+
+
+def test_undecimated_coefficients_restore(cli):
+    stored = intlift.load_coefficients(SECOND / "undecimated.npz")
+    today = intlift.swt(SOUND, "db2", 2, axis=0, mode="reflect")
+    assert np.array_equal(stored.to_list(), today.to_list())
+    assert cli("restore -o same.wav", SECOND / "undecimated.npz").status == 0
+    assert np.array_equal(soundfile.read("same.wav", dtype="int16")[0], SOUND)
+
+
+@each_core
+def test_a_core_json_builds_the_same_core(folder, cli):
+    stored = json.loads((folder / "core.json").read_text())
+    streams = verify.load_spec(folder).streams
     assert holds(
         {name: {**vars(s), "slot_bits": s.slot_bits} for name, s in streams.items()}, stored["streams"]
     )
-    assert cli("build --no-check -o again", DATA / kind / "core.json").status == 0
+    assert cli("build --no-check -o again", folder / "core.json").status == 0
     again = json.loads(Path("again/core.json").read_text())
     assert all(
         holds(again[key], stored[key]) for key in ("module", "streams", "options", "scheme", "reference")
     )
 
 
+@pytest.mark.slow
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize("kind", ["line", "frame"])
-def test_sim_runs_a_released_folder(kind, cli):
-    shutil.copytree(DATA / kind, "core")
+@each_core
+def test_sim_runs_a_released_folder(folder, cli):
+    shutil.copytree(folder, "core")
     (packed,) = Path("core").glob("*.v.gz")
     packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
     outcome = cli("sim core")
@@ -96,25 +122,31 @@ def accepts(today, released):
     )
 
 
-def test_the_public_names_take_the_same_arguments():
+@pytest.fixture(params=[DATA, SECOND], ids=["e9d2a83", "d455076"])
+def released(request):
+    return json.loads((request.param / "surface.json").read_text())
+
+
+def test_the_public_names_take_the_same_arguments(released):
     today = surface.names()
-    assert [name for name in RELEASED["names"] if name not in today] == []
+    assert [name for name in released["names"] if name not in today] == []
     changed = {
-        name: today[name] for name, old in RELEASED["names"].items() if old and not accepts(today[name], old)
+        name: today[name] for name, old in released["names"].items() if old and not accepts(today[name], old)
     }
     assert changed == {}
 
 
-def test_the_flags_are_there():
+def test_the_flags_are_there(released):
     today = surface.flags()
     lost = [
         f"{name} {flag}"
-        for name, flags in RELEASED["flags"].items()
+        for name, flags in released["flags"].items()
         for flag in flags
         if flag not in today[name]
     ]
     assert lost == []
 
 
-def test_the_ports_are_the_same():
-    assert surface.ports() == RELEASED["ports"]
+def test_the_ports_are_the_same(released):
+    today = surface.ports()
+    assert {design: today[design] for design in released["ports"]} == released["ports"]
