@@ -8,7 +8,6 @@ from intlift.cli.arguments import AsJson, CoreFolder
 from intlift.cli.console import activity, facts, report
 from intlift.families import FAMILIES
 from intlift.families.family import RESOURCES
-from intlift.spec.options import CoreOptions
 
 
 def command(
@@ -35,6 +34,7 @@ def command(
     figures[RESOURCES["single_port_rams"]] = result["single_port_rams"] or None
     figures["fits"] = "yes" if result["fits"] else "no"
     if result["mhz"] and (path := result["critical_path"]):
+        options = load_spec(folder).options
         delays = f"{path['logic_ns']} ns logic, {path['routing_ns']} ns routing"
         origin = f"the median of {', '.join(map(str, result['mhz_by_seed']))}"
         if result["limited_by"]:
@@ -42,22 +42,7 @@ def command(
         figures |= {
             "clock": f"{result['mhz']} MHz ({origin})",
             "not checked": f"the data sheet's limits on the {' and the '.join(result['unknown_limits'])}",
-            "throughput": _throughput(result["mhz"], load_spec(folder).options),
+            "throughput": options.kind.throughput(options, result["mhz"]),
             "critical path": f"{' -> '.join(path['nets'])} ({delays})",
         }
     report(as_json, fields, [f"{result['module']} on {result['part']}", *facts(figures)])
-
-
-def _throughput(mhz: float, options: CoreOptions) -> str:
-    if options.channel_core:
-        return (
-            f"{1e6 * mhz / (options.clocks_per_sample or 1) / (options.channels or 1):.0f} samples "
-            "a second a channel"
-        )
-    # A shared datapath also runs the deeper levels, each with half or a quarter of the pixels.
-    shares = [
-        2.0 ** -(n + min(n, options.vertical_levels))
-        for n in range(options.total_levels if options.shared else 1)
-    ]
-    unit = "pixels" if options.dimensions == 2 else "samples"
-    return f"{mhz * options.samples_per_clock / sum(shares):.0f} million {unit} a second, at the most"

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Concatenate, ParamSpec
 
-from intlift import limits
+from intlift import __version__, limits
 from intlift.errors import InputError
 from intlift.files.build_folder import check_folder, write_build
 from intlift.flow.c_model import c_model
@@ -18,9 +18,9 @@ from intlift.flow.recipe import Recipe, Source, recipe_for
 from intlift.rtl import to_verilog
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.cores import core_of
-from intlift.spec.channel_order import band_delays
 from intlift.spec.core import named_passes
 from intlift.spec.request import AllOptions
+from intlift.spec.spelling import python_names
 from intlift.templates import render
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on, default_items, script
@@ -67,7 +67,8 @@ def build(
     limits.one_of("check", check, (False, True))
     if not isinstance(folder, str | os.PathLike):
         raise InputError(f"folder must be a path, not {limits.shown(folder)}")
-    return build_recipe(recipe_for(wavelet, options, name), Path(folder), check=check)
+    with python_names():
+        return build_recipe(recipe_for(wavelet, options, name), Path(folder), check=check)
 
 
 def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progress | None = None) -> Report:
@@ -104,21 +105,12 @@ def deliverables(recipe: Recipe, core: Core) -> dict[str, str | bytes]:
 
 def _description(recipe: Recipe, core: Core) -> dict[str, Any]:
     module, options, cost, fields = recipe.module, recipe.spec.options, cost_of(core), recipe.fields()
-    timing = ["latency"]
-    if options.dimensions == 2:
-        timing.append("latency_rows")
-        if not options.backpressure:
-            timing += ["line_blanking", "narrow_row", "frame_blanking"]
     return {
         "format": fields.pop("format"),
+        "generator": __version__,
         "module": module,
         "verilog": f"{module}.v",
         "testbench": f"{module}_tb.v",
-        **{name: getattr(cost, name) for name in timing},
-        **(
-            {"band_delays": [delay for _, delay in sorted(band_delays(recipe.spec).items())]}
-            if options.channel_core
-            else {}
-        ),
+        **{name: getattr(cost, name) for name in options.kind.timing(options)},
         **fields,
     }

@@ -5,7 +5,6 @@ from typing import Any
 from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
 from intlift.spec.core import CoreSpec, decomposition_of, plane_specs
-from intlift.spec.planes import slots_in_a_pixel
 from intlift.templates import render
 
 
@@ -22,16 +21,18 @@ def _line(name: str, scheme: Any) -> dict[str, Any]:
 
 def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
     whole, options = decomposition_of(spec), spec.options
-    names = ("column", "row") if options.dimensions == 2 else ("row",)
+    names = ("column", "row")[-len(whole.axes) :]
     values = {
         "module": module,
         "options": options,
         "whole": whole,
         "lines": [_line(name, axis.scheme) for name, axis in zip(names, whole.axes, strict=True)],
         "passes": list(names[:: 1 if spec.scheme.axis_order == "columns-first" else -1]),
-        "slots": options.channels or slots_in_a_pixel(options),
+        "slots": spec.kind.last_axis(options),
         "planes": [(planes, part.options.vertical_levels) for planes, part in plane_specs(spec).items()],
         "rgb": [options.colour_order.index(letter) for letter in "rgb"],
     }
-    body = "model_undecimated.c" if options.undecimated else "model.c"
-    return {f"{module}_model.c": render(body, **values), f"{module}_model.h": render("model.h", **values)}
+    return {
+        f"{module}_model.c": render(spec.kind.c_model, **values),
+        f"{module}_model.h": render("model.h", **values),
+    }

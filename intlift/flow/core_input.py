@@ -18,7 +18,7 @@ def samples_for_core(recording: Recording, options: CoreOptions, path: Path) -> 
         if recording.sampling != options.sampling:
             raise InputError(f"this core takes {':'.join(options.sampling)} video, and {path} is not that")
         return [[luma, chroma[..., 0], chroma[..., 1]] for luma, chroma in zip(*arrays, strict=True)]
-    together = options.channels or options.components
+    together = options.kind.last_axis(options)
     if together > 1:
         return _with_all_channels(recording, options, path, together)
     if not options.dimensions <= recording.dimensions <= 2:
@@ -39,9 +39,9 @@ def _with_all_channels(
 ) -> list[np.ndarray]:
     frames = as_frames(recording)[0]
     if recording.chroma is not None or frames.ndim != options.dimensions + 2 or frames.shape[-1] != count:
-        kind = "channels" if options.channel_core else "components"
         raise InputError(
-            f"this core takes {count} {kind} on a last axis, and {path} has the shape {frames.shape[1:]}"
+            f"this core takes {count} {options.kind.last_axis_holds} on a last axis, "
+            f"and {path} has the shape {frames.shape[1:]}"
         )
     if options.colour:
         frames = frames[..., ["rgb".index(letter) for letter in options.colour_order]]

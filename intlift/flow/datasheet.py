@@ -1,16 +1,15 @@
 """A built core's data sheet, and the figures that the report shares with it."""
 
 import numpy as np
-from amaranth.lib import wiring
 
 from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import Axi4Stream
 from intlift.rtl.base import Core, cost_of
-from intlift.rtl.link import buffer_beats
+from intlift.rtl.link import buffer_beats, can_be_linked
 from intlift.scheme.real import float_ladder
-from intlift.spec.channel_order import band_delays
 from intlift.spec.core import named_passes
+from intlift.spec.ports import module_pins
 from intlift.templates import render
 
 
@@ -24,10 +23,6 @@ def noise_figures(recipe: Recipe) -> dict[str, float]:
 
 def datasheet(recipe: Recipe, core: Core, top: Axi4Stream) -> str:
     spec = recipe.spec
-    ports = [("aclk", "in", 1), ("aresetn", "in", 1)] + [
-        (name, "in" if member.flow == wiring.In else "out", len(getattr(top, name)))
-        for name, member in top.signature.members.items()
-    ]
     return render(
         "datasheet.md",
         module=recipe.module,
@@ -38,9 +33,9 @@ def datasheet(recipe: Recipe, core: Core, top: Axi4Stream) -> str:
         cost=cost_of(core),
         streams=spec.streams,
         passes=named_passes(spec),
-        ports=ports,
-        buffers=buffer_beats(core) if spec.options.dimensions == 2 and not spec.options.sampling else {},
+        pins=module_pins(top.ports.values()),
+        buffers=buffer_beats(core) if can_be_linked(spec) else {},
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
-        delays=band_delays(spec) if spec.options.channel_core else {},
+        fields=spec.kind.fields(spec),
         **noise_figures(recipe),
     )

@@ -1,22 +1,15 @@
 """A core of any architecture, as an Amaranth component."""
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 from amaranth import Module
 from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 
-from intlift.rtl.channels.core import build_channels
 from intlift.rtl.datapath.pipeline import Cost
-from intlift.rtl.frames.separate import build_separate
-from intlift.rtl.rows.line import build_line
-from intlift.rtl.sampling.core import build_sampled
-from intlift.rtl.shared.core import build_shared
 from intlift.rtl.site import Site, core_signature
 from intlift.spec.core import CoreSpec
-from intlift.spec.options import CoreOptions
 
 
 class Core(wiring.Component):
@@ -41,7 +34,7 @@ class Core(wiring.Component):
 
     def _built(self, platform: object) -> tuple[Fragment, Cost]:
         site = Site(Module(), self.spec, self, Cost(), platform)
-        _architecture(self.spec.options)(site)
+        site.build()
         fragment = Fragment.get(site.m, platform)
         site.cost.register_bits = _register_bits(fragment)
         return fragment, site.cost
@@ -50,13 +43,6 @@ class Core(wiring.Component):
 def _register_bits(fragment: Fragment) -> int:
     own = sum(map(len, fragment.statements["sync"]._lhs_signals())) if "sync" in fragment.statements else 0
     return own + sum(_register_bits(child) for child, *_ in fragment.subfragments)
-
-
-def _architecture(options: CoreOptions) -> Callable[[Site], None]:
-    if options.dimensions == 1:
-        return build_channels if options.channel_core else build_line
-    build_planes = build_shared if options.shared else build_separate
-    return functools.partial(build_sampled, build_planes=build_planes) if options.sampling else build_planes
 
 
 def cost_of(core: Core) -> Cost:

@@ -72,7 +72,7 @@ def reaching_its_rate(spec: CoreSpec, progress: Callable[[str], None] = lambda s
         return variant(adders_per_stage=best)
     if not rates:
         raise misfits[min(misfits)]
-    for bits in () if spec.options.channel_core or misfits else _CARRY_BITS:
+    for bits in _CARRY_BITS if spec.kind.can_split_carries and not misfits else ():
         if reaches(carry_bits=bits):
             return variant(carry_bits=bits)
     rate, flags = max(rates.values())

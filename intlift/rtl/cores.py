@@ -13,6 +13,7 @@ from intlift.spec.core import CoreSpec
 from intlift.spec.declaration import declarations
 from intlift.spec.options import CHANNELS, IMAGES
 from intlift.spec.request import AllOptions, requested_spec
+from intlift.spec.spelling import python_names
 from intlift.wavelets.sources import Wavelet
 
 Arguments = ParamSpec("Arguments")
@@ -38,6 +39,7 @@ def _takes(
     return decorate
 
 
+@python_names()
 def _spec(wavelet: Wavelet | None, inverse: bool, options: dict[str, Any]) -> CoreSpec:
     if "inverse" in options:
         raise TypeError("got an unexpected keyword argument 'inverse': the class gives the direction")

@@ -42,22 +42,28 @@ def to_verilog(core: wiring.Component, name: str, *, command: str | None = None)
 
 
 def _interfaces(top: Axi4Stream) -> dict[str, dict[str, str]]:
-    """The attributes by which Vivado infers the streams, the clock and the reset."""
+    """The attributes by which Vivado infers the buses, the clock and the reset."""
+    buses = [port for port in top.ports.values() if port.bus]
+    clocked = ":".join(port.name for port in buses)
     attributes = {
         "aclk": {
             "X_INTERFACE_INFO": "xilinx.com:signal:clock:1.0 aclk CLK",
-            "X_INTERFACE_PARAMETER": f"ASSOCIATED_BUSIF {':'.join(top.streams)}, ASSOCIATED_RESET aresetn",
+            "X_INTERFACE_PARAMETER": f"ASSOCIATED_BUSIF {clocked}, ASSOCIATED_RESET aresetn",
         },
         "aresetn": {
             "X_INTERFACE_INFO": "xilinx.com:signal:reset:1.0 aresetn RST",
             "X_INTERFACE_PARAMETER": "POLARITY ACTIVE_LOW",
         },
     }
-    for port in top.signature.members:
-        stream, _, signal = port.rpartition("_")
-        if stream in top.streams:
-            attributes[port] = {
-                "X_INTERFACE_INFO": f"xilinx.com:interface:axis:1.0 {stream} {signal.upper()}"
+    for port in buses:
+        definition = f"xilinx.com:interface:{'axis' if port.stream else 'aximm'}:1.0"
+        for pin in port.pins:
+            attributes[pin.name] = {"X_INTERFACE_INFO": f"{definition} {port.name} {pin.signal.upper()}"}
+    for port in top.ports.values():
+        if port.role == "interrupt":
+            attributes[port.name] = {
+                "X_INTERFACE_INFO": f"xilinx.com:signal:interrupt:1.0 {port.name} INTERRUPT",
+                "X_INTERFACE_PARAMETER": "SENSITIVITY LEVEL_HIGH",
             }
     return attributes
 

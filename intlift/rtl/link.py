@@ -13,6 +13,7 @@ from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.shared.sequencer import Layout, Sequencer
 from intlift.rtl.site import core_signature
 from intlift.spec.core import CoreSpec
+from intlift.spec.kinds.image import SeparateKind, SharedKind
 from intlift.spec.row_order import Schedule
 
 
@@ -30,6 +31,11 @@ def waiting_rows(forward: Schedule) -> dict[int, int]:
             waiting[wanted] -= 1
             wanted, _ = next(due, (0, 0))
     return dict(sorted(most.items()))
+
+
+def can_be_linked(spec: CoreSpec) -> bool:
+    """Whether all its coefficient streams are of one image's levels."""
+    return isinstance(spec.kind, SeparateKind | SharedKind)
 
 
 def buffer_beats(core: Core) -> dict[int, int]:
@@ -59,7 +65,7 @@ class Link(wiring.Component):
         if not isinstance(core, Core) or core.spec.options.dimensions != 2:
             raise InputError("a Link is for a 2-D core: the others join their inverse directly")
         options = core.spec.options
-        if options.sampling or not options.backpressure:
+        if not can_be_linked(core.spec) or not options.backpressure:
             raise InputError("a Link needs a core with backpressure, whose planes are all of one size")
         self._spec = CoreSpec(core.spec.scheme, dataclasses.replace(options, inverse=False, lossy=False))
         self._delay = cost_of(core).latency_rows

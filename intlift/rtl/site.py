@@ -1,34 +1,20 @@
 """A core's ports, and the site that its logic is built on."""
 
+import pkgutil
 from dataclasses import dataclass
 from typing import Any
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import stream, wiring
 
-from intlift import limits
 from intlift.rtl.datapath.comparisons import at_most
 from intlift.rtl.datapath.pipeline import Cost, Pipeline
-from intlift.rtl.streams.signature import signature_of
+from intlift.rtl.streams.signature import member_of
 from intlift.spec.core import CoreSpec
-
-SIZE_BITS = limits.CORE_HEIGHT.bit_length()
 
 
 def core_signature(spec: CoreSpec) -> wiring.Signature:
-    """`s_axis` becomes the member `i`, `m_axis_l2` becomes `o_l2`, and so on."""
-    options, members = spec.options, {}
-    for name, port in spec.streams.items():
-        signature = signature_of(port, frames=options.dimensions == 2, backpressure=options.backpressure)
-        if port.direction == "in":
-            members["i" + name.removeprefix("s_axis")] = wiring.In(signature)
-        else:
-            members["o" + name.removeprefix("m_axis")] = wiring.Out(signature)
-    if options.dimensions == 2:
-        members |= {"width": wiring.In(SIZE_BITS), "height": wiring.In(SIZE_BITS), "error": wiring.Out(1)}
-    if options.runtime_levels:
-        members["levels"] = wiring.In(options.total_levels.bit_length())
-    return wiring.Signature(members)
+    return wiring.Signature({port.member: member_of(port) for port in spec.ports.values()})
 
 
 @dataclass(frozen=True)
@@ -50,6 +36,10 @@ class Site:
     @property
     def is_part(self) -> bool:
         return bool(self.prefix)
+
+    def build(self) -> None:
+        """Add the hardware of this kind of core."""
+        pkgutil.resolve_name(self.spec.kind.hardware)(self)
 
     def input_signature(self, port: str) -> stream.Signature:
         """That of an input stream, as its source sees it."""

@@ -7,16 +7,18 @@ from typing import Any
 
 from intlift import limits
 from intlift.errors import InputError
+from intlift.families import FAMILIES
 from intlift.integer.ranges import Range
 from intlift.scheme.decomposition import COLOURS
 from intlift.spec.conflicts import refuse_conflicts
 from intlift.spec.declaration import Declaration, apply_checks, choice, number, option, switch
+from intlift.spec.kinds import Kind, kind_of
+from intlift.spec.kinds.channel import ChannelKind
 from intlift.wavelets.integer_scheme import integer_scheme
 from intlift.wavelets.sources import Wavelet
 
 SAMPLES_PER_CLOCK = (1, 2, 4, 8, 16, 32, 64)
 SAMPLINGS = ("422", "420", "bayer")
-FAMILIES = ("ecp5", "ice40", "xilinx")
 
 # The sections of `--help`.
 _SAMPLES = "Samples"
@@ -152,7 +154,7 @@ class CoreOptions:
     )
     undecimated: bool = switch(False, CHANNELS, "The undecimated transform: every band at the full rate.")
     target: str | None = option(
-        None, Declaration(_SPEED, "Use this family's primitives.", choice(FAMILIES), "ecp5|ice40|xilinx")
+        None, Declaration(_SPEED, "Use this family's primitives.", choice(FAMILIES), "|".join(FAMILIES))
     )
     carry_bits: int | None = option(
         None, Declaration(_SPEED, "Split longer carry chains over several stages.", number(2, 64), "N")
@@ -164,17 +166,20 @@ class CoreOptions:
     def __post_init__(self) -> None:
         apply_checks(self)
         if self.samples_per_clock is None:
-            object.__setattr__(self, "samples_per_clock", 1 if self.channel_core else 2)
+            object.__setattr__(self, "samples_per_clock", self.kind.usual_samples_per_clock)
         refuse_conflicts(self)
 
     @property
+    def kind(self) -> Kind:
+        return kind_of(self)
+
+    @property
     def dimensions(self) -> int:
-        return 1 if self.max_width is None else 2
+        return self.kind.dimensions
 
     @property
     def channel_core(self) -> bool:
-        asked = self.channels is not None or self.clocks_per_sample is not None or self.undecimated
-        return self.max_width is None and (asked or self.levels != 1)
+        return isinstance(self.kind, ChannelKind)
 
     @property
     def total_levels(self) -> int:

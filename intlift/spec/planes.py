@@ -1,10 +1,17 @@
 """How subsampled chroma and mosaics split into planes."""
 
+from __future__ import annotations
+
 import dataclasses
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from intlift.errors import InputError
-from intlift.spec.options import CoreOptions
+
+if TYPE_CHECKING:
+    from intlift.spec.options import CoreOptions
 
 
 class Planes(NamedTuple):
@@ -39,7 +46,7 @@ def slots_in_a_pixel(options: CoreOptions) -> int:
 def check_size(sampling: str, height: int, width: int) -> None:
     if width % 2 or (sampling == "bayer" and height % 2):
         sides = "width and height" if sampling == "bayer" else "width"
-        raise InputError(f"with --sampling {sampling}, a frame has an even {sides}, not {width} by {height}")
+        raise InputError(f"with {sampling} sampling, a frame has an even {sides}, not {width} by {height}")
 
 
 def plane_options(options: CoreOptions, planes: Planes) -> CoreOptions:
@@ -59,3 +66,22 @@ def plane_options(options: CoreOptions, planes: Planes) -> CoreOptions:
         levels=(vertical_levels, options.total_levels),
         vertical=options.vertical if vertical_levels else None,
     )
+
+
+def planes_in(pixels: np.ndarray, planes: Planes) -> np.ndarray:
+    """Some planes of a frame. Two of them are on a last axis."""
+    rows = np.atleast_3d(pixels)[:, :, planes.slot]
+    if planes.row_parity is not None:
+        rows = rows[planes.row_parity :: 2]
+    return rows.reshape(len(rows), -1, 2) if planes.paired else rows
+
+
+def pixels_of(parts: Mapping[Planes, np.ndarray]) -> np.ndarray:
+    """The inverse of `planes_in`. A slot that carries nothing is 0."""
+    slots = 1 + max(planes.slot for planes in parts)
+    height = sum(len(array) for planes, array in parts.items() if planes.slot == 0)
+    pixels = np.zeros((height, next(iter(parts.values()))[0].size, slots), np.int64)
+    for planes, array in parts.items():
+        rows = slice(None) if planes.row_parity is None else slice(planes.row_parity, None, 2)
+        pixels[rows, :, planes.slot] = array.reshape(len(array), -1)
+    return pixels if slots > 1 else pixels[:, :, 0]

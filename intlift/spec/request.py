@@ -46,7 +46,7 @@ def requested_spec(wavelet: Wavelet | None, given: Mapping[str, Any]) -> CoreSpe
 def departures(options: CoreOptions, preset: str | None = None) -> dict[str, Any]:
     """The fewest options that, with the preset, ask for these."""
     implied = {field.name: field.default for field in dataclasses.fields(options)}
-    implied["samples_per_clock"] = 1 if options.channel_core else 2
+    implied["samples_per_clock"] = options.kind.usual_samples_per_clock
     if preset is not None:
         facts = {name: getattr(options, name) for name in PRESET_FACTS}
         filled = with_preset(facts | {"preset": preset})

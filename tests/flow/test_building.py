@@ -15,9 +15,11 @@ from intlift import verify
 from intlift.flow import building
 from intlift.rtl.cores import core_of
 from intlift.spec.core import plane_specs
+from intlift.spec.kinds.channel import by_dest
+from intlift.spec.planes import pixels_of, planes_in
 from intlift.spec.request import requested_spec
 from intlift.verify import checking
-from intlift.verify.model import _images_of_bands, by_dest, pixels_of, planes_in
+from intlift.verify.models.bands import images_of_bands
 from intlift.verify.stimulus import Stimulus
 from tests.helpers import STREAMING_MODES, lifted_in_place
 
@@ -264,7 +266,7 @@ def in_place(spec, item):
     if spec.options.undecimated:
         return np.stack(by_dest(item["s_axis"]), axis=-1)
     images = (
-        _images_of_bands(item["s_axis"])
+        images_of_bands(item["s_axis"])
         if spec.options.channel_core
         else [item[n] for n in list(spec.streams)[:-1]]
     )

@@ -16,7 +16,16 @@ _WAIT_FOR_ITSELF = 3
 
 
 def build_channels(site: Site) -> None:
-    (build_undecimated if site.spec.options.undecimated else _build_decimated)(site)
+    _build_decimated(site)
+    _check_memory(site)
+
+
+def build_undecimated_channels(site: Site) -> None:
+    build_undecimated(site)
+    _check_memory(site)
+
+
+def _check_memory(site: Site) -> None:
     if site.cost.memory_bits > limits.CORE_MEMORY_BITS:
         raise InputError(
             f"this core needs {site.cost.memory_bits / 8e6:.0f} MB of memory, more than any FPGA has: "

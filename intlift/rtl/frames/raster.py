@@ -8,8 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from intlift.rtl.datapath.comparisons import at_most
-from intlift.rtl.site import SIZE_BITS
 from intlift.spec.options import CoreOptions
+from intlift.spec.ports import SIZE_BITS
 
 # The row count takes this long to settle, so no row may be shorter.
 SHORTEST_ROW = 3

@@ -1,7 +1,7 @@
 """Subsampled chroma and mosaics: a core for each group of planes, behind one pixel stream."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Cat, Const, Mux, Signal, Value
@@ -11,31 +11,29 @@ from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Cost, Pipeline, W
 from intlift.rtl.rows.lifting import with_column_parity
 from intlift.rtl.site import Site, core_signature
 from intlift.rtl.streams.handshake import fork, leaving, payload_of, words_of
-from intlift.spec.core import coefficient_stream_names, plane_specs
+from intlift.spec.core import plane_specs
+from intlift.spec.kinds.image import ports_of_part
 from intlift.spec.planes import Planes, slots_in_a_pixel
 
 _ADDED_UP = ("adders", "multipliers", "memory_bits")
 
 
-def build_sampled(site: Site, build_planes: Callable[[Site], None]) -> None:
+def build_sampled(site: Site) -> None:
     m, options, ports = site.m, site.spec.options, site.ports
     size_suits = ~ports.width[0] & ~(ports.height[0] & (options.sampling == "bayer"))
     parts = {}
     for planes, spec in plane_specs(site.spec).items():
         inner = core_signature(spec).create(path=(planes.name,))
         part = Site(m, spec, inner, Cost(), site.platform, f"{planes.name}_", size_suits)
-        build_planes(part)
+        part.build()
         halved_height = ports.height[1:] + (ports.height[0] if options.sampling == "420" else 0)
         m.d.comb += inner.width.eq(ports.width >> planes.paired)
         m.d.comb += inner.height.eq(ports.height if planes.row_parity is None else halved_height)
         if options.runtime_levels:
             m.d.comb += inner.levels.eq(ports.levels)
-        for name in coefficient_stream_names(spec):
-            ending = name.partition("_axis")[2]
-            if options.inverse:
-                _join(site, getattr(ports, f"i_{planes.name}{ending}"), getattr(inner, f"i{ending}"))
-            else:
-                _join(site, getattr(inner, f"o{ending}"), getattr(ports, f"o_{planes.name}{ending}"))
+        for outer, own in ports_of_part(site.spec, planes, spec):
+            outside, inside = getattr(ports, outer.member), getattr(inner, own.member)
+            _join(site, *((outside, inside) if options.inverse else (inside, outside)))
         _count(site.cost, part.cost, planes)
         parts[planes] = inner
     m.d.comb += ports.error.eq(Cat(inner.error for inner in parts.values()).any())

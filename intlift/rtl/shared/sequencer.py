@@ -11,7 +11,7 @@ from amaranth.lib.wiring import In, Out
 
 from intlift.rtl.datapath.comparisons import at_least, at_most, looked_up
 from intlift.rtl.frames.raster import PACE
-from intlift.rtl.site import SIZE_BITS
+from intlift.spec.ports import SIZE_BITS
 from intlift.spec.row_order import Schedule
 
 # The clocks between two turns, at the least.

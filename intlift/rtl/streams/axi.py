@@ -6,10 +6,10 @@ from amaranth import Cat, Const, Module
 from amaranth.lib import wiring
 
 from intlift.errors import InputError
-from intlift.rtl.streams.signature import stream_of
-from intlift.spec.streams import Stream, data_bytes
+from intlift.rtl.base import Core
+from intlift.rtl.streams.signature import port_of
+from intlift.spec.streams import Stream
 
-_NAMES = {"i": "s_axis", "o": "m_axis"}
 # The payload's fields that go to a port as they are.
 _SIDEBAND = {"last": "tlast", "start": "tuser", "id": "tid", "dest": "tdest"}
 
@@ -18,7 +18,8 @@ class Axi4Stream(wiring.Component):
     """Wraps a core, or any component whose streams have a `stream_signature`. It adds only wiring.
 
     `i` becomes `s_axis_tdata`, `s_axis_tkeep` and so on, and `o_l2` becomes `m_axis_l2_...`. Members
-    that are not streams keep their names. `streams` holds each stream's format by its new name.
+    that are not streams keep their names. `streams` holds each stream's format by its new name, and
+    `ports` each bus and wire.
     """
 
     def __init__(self, core: wiring.Component) -> None:
@@ -27,45 +28,31 @@ class Axi4Stream(wiring.Component):
                 f"a core is an Amaranth component, such as Forward1D(...), not {type(core).__name__}"
             )
         self._core = core
-        self.streams: dict[str, Stream] = {}
-        self._ports = {}
-        members = {}
-        for own_name, member in core.signature.members.items():
-            if member.is_port:
-                members[own_name] = member
-                continue
-            head, separator, tail = own_name.partition("_")
-            name = _NAMES.get(head, head) + separator + tail
-            self._ports[name] = getattr(core, own_name)
-            self.streams[name] = stream_of(self._ports[name], "in" if member.flow == wiring.In else "out")
-            members |= {f"{name}_{signal}": kind for signal, kind in self._signals(name).items()}
-        super().__init__(members)
-
-    def _signals(self, name: str) -> dict[str, wiring.Member]:
-        stream, port = self.streams[name], self._ports[name]
-        along, against = (wiring.In, wiring.Out) if stream.direction == "in" else (wiring.Out, wiring.In)
-        signals = {"tdata": along(8 * data_bytes(stream))}
-        if stream.has_keep:
-            signals["tkeep"] = along(data_bytes(stream))
-        for field_name, field in port.payload.shape():
-            if field_name in _SIDEBAND:
-                signals[_SIDEBAND[field_name]] = along(field.width)
-        signals["tvalid"] = along(1)
-        if not isinstance(port.ready, Const):
-            signals["tready"] = against(1)
-        return signals
+        own = core.signature.members
+        ports = (
+            core.spec.ports.values() if isinstance(core, Core) else [port_of(*each) for each in own.items()]
+        )
+        self.ports = {port.name: port for port in ports}
+        self.streams = {port.name: port.stream for port in ports if port.stream}
+        flows = {"in": wiring.In, "out": wiring.Out}
+        super().__init__({
+            pin.name: flows[pin.direction](pin.width) if port.bus else own[port.member]
+            for port in ports
+            for pin in port.pins
+        })  # fmt: skip
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.core = self._core
-        for name, member in self._core.signature.members.items():
-            if member.is_port:
-                outer, inner = getattr(self, name), getattr(self._core, name)
-                m.d.comb += inner.eq(outer) if member.flow == wiring.In else outer.eq(inner)
-        for name, stream in self.streams.items():
-            signals = {signal: getattr(self, f"{name}_{signal}") for signal in self._signals(name)}
-            connect = _connect_input if stream.direction == "in" else _connect_output
-            connect(m, stream, self._ports[name], signals)
+        for port in sorted(self.ports.values(), key=lambda port: port.stream is not None):
+            member = getattr(self._core, port.member)
+            if port.stream is not None:
+                connect = _connect_input if port.direction == "in" else _connect_output
+                connect(m, port.stream, member, {pin.signal: getattr(self, pin.name) for pin in port.pins})
+                continue
+            for pin in port.pins:
+                outer, inner = getattr(self, pin.name), getattr(member, pin.signal) if port.bus else member
+                m.d.comb += inner.eq(outer) if pin.direction == "in" else outer.eq(inner)
         return m
 
 

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from amaranth import Shape
-from amaranth.lib import data, stream
+from amaranth.lib import data, stream, wiring
 
 from intlift import limits
 from intlift.errors import InputError
+from intlift.spec.ports import Port, renamed, stream_port, wire
 from intlift.spec.streams import Stream
 
 
@@ -47,7 +48,46 @@ def stream_signature(
     return stream.Signature(_Payload(fields, components, packed), always_ready=not backpressure)
 
 
-def signature_of(port: Stream, *, frames: bool, backpressure: bool) -> stream.Signature:
+def member_of(port: Port) -> wiring.Member:
+    """A stream has a payload. Any other bus has a member for each of its signals."""
+    flow = wiring.In if port.direction == "in" else wiring.Out
+    if port.bus is None:
+        return flow(port.pins[0].width)
+    if port.stream is not None:
+        signals = [pin.signal for pin in port.pins]
+        return flow(_signature_of(port.stream, frames="tuser" in signals, backpressure="tready" in signals))
+    return flow(_BusSignature(port))
+
+
+class _BusSignature(wiring.Signature):
+    """A bus as its master sees it."""
+
+    def __init__(self, port: Port) -> None:
+        self.port = port
+        flows = {pin: wiring.Out if pin.direction == port.direction else wiring.In for pin in port.pins}
+        super().__init__({pin.signal: flow(pin.width) for pin, flow in flows.items()})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, wiring.Signature) and self.members == other.members
+
+
+def port_of(name: str, member: wiring.Member) -> Port:
+    """The inverse of `member_of`, for a design that is not one of the cores."""
+    direction = "in" if member.flow == wiring.In else "out"
+    if member.is_port:
+        return wire(name, "other", direction, Shape.cast(member.shape).width)
+    if isinstance(bus := getattr(member.signature, "port", None), Port):
+        return renamed(bus, name)
+    if "payload" not in member.signature.members:
+        raise InputError(f"{name} is neither a wire nor a stream from stream_signature")
+    layout = member.signature.members["payload"].shape
+    has_start, has_ready = "start" in layout.members, not member.signature.always_ready
+    return stream_port(
+        "other", _stream_of(layout, direction), has_start=has_start, has_ready=has_ready, member=name
+    )
+
+
+def _signature_of(port: Stream, *, frames: bool, backpressure: bool) -> stream.Signature:
     return stream_signature(
         Shape(port.value_bits, port.signed),
         port.slots,
@@ -61,9 +101,7 @@ def signature_of(port: Stream, *, frames: bool, backpressure: bool) -> stream.Si
     )
 
 
-def stream_of(port: stream.Interface, direction: str) -> Stream:
-    """The inverse of `signature_of`."""
-    layout = port.payload.shape()
+def _stream_of(layout: Any, direction: str) -> Stream:
     shape = Shape.cast(layout.members["data"].elem_shape)
     widths = {name: field.width for name, field in layout}
     return Stream(

@@ -1,0 +1,130 @@
+"""Channel cores: many levels and channels, one sample at a time."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from intlift.errors import InputError
+from intlift.integer.ranges import LevelRanges, Range
+from intlift.integer.undecimated import lossy_undecimated_ranges, undecimated_ranges
+from intlift.scheme.decomposition import Decomposition
+from intlift.spec.channel_order import band_delays, coefficient_order
+from intlift.spec.conflicts import for_images_only
+from intlift.spec.kinds.kind import Kind
+from intlift.spec.ports import Port
+from intlift.spec.streams import Beats, Stream, checked_samples, raster_beats
+
+if TYPE_CHECKING:
+    from intlift.spec.core import CoreSpec
+    from intlift.spec.options import CoreOptions
+
+
+def by_dest(bands: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The low band, and then the high bands from level 1 on."""
+    return [bands[-dest] for dest in range(len(bands))]
+
+
+class ChannelKind(Kind):
+    name = template = "channel"
+    dimensions = 1
+    hardware = "intlift.rtl.channels.core:build_channels"
+    model = "intlift.verify.models.bands:BandsModel"
+    usual_samples_per_clock = 1
+    can_split_carries = False
+    last_axis_holds = "channels"
+
+    def is_asked_for(self, options: CoreOptions) -> bool:
+        return options.channels is not None or options.clocks_per_sample is not None or options.levels != 1
+
+    def conflicts(self, options: CoreOptions) -> Iterator[str]:
+        yield from for_images_only(options)
+        if options.samples_per_clock != 1:
+            yield "a channel core takes one sample a beat: leave out --samples-per-clock"
+        if not options.backpressure:
+            yield "a channel core needs backpressure: its input waits while the end of a block drains"
+        if options.carry_bits is not None:
+            yield "--carry-bits is not for a channel core, whose queues are sized for the usual pipeline"
+
+    def sample_stream(self, options: CoreOptions) -> Stream:
+        return dataclasses.replace(super().sample_stream(options), has_keep=False)
+
+    def coefficient_ports(self, spec: CoreSpec, levels: Sequence[Range]) -> list[Port]:
+        return [
+            self.band_port(spec.options, levels, slots=1, dest_bits=spec.options.total_levels.bit_length())
+        ]
+
+    def band_port(self, options: CoreOptions, levels: Sequence[Range], *, slots: int, dest_bits: int) -> Port:
+        """One stream for all bands, with the channel in `tid`."""
+        id_bits = max(1, (self.last_axis(options) - 1).bit_length())
+        return self.coefficient_port(
+            options, slots, Range.union(levels), has_keep=False, id_bits=id_bits, dest_bits=dest_bits
+        )
+
+    def port_values(self, levels: Sequence[Range]) -> Sequence[Range]:
+        return [Range.union(levels)] * len(levels)
+
+    def last_axis(self, options: CoreOptions) -> int:
+        return options.channels or 1
+
+    def checked_samples(self, spec: CoreSpec, samples: Any) -> np.ndarray:
+        array, channels = (
+            checked_samples(self.sample_stream(spec.options), samples),
+            self.last_axis(spec.options),
+        )
+        if array.shape[1:] != (channels,) and (channels > 1 or array.ndim > 1):
+            raise InputError(
+                f"a block has a row for each time and a column for each of {channels} channels, "
+                f"and this one has the shape {array.shape}"
+            )
+        return array
+
+    def beats(self, spec: CoreSpec, port: Port, content: Any) -> Beats:
+        if port.role == "samples":
+            return raster_beats(spec.streams[port.name], content.reshape(-1))
+        return self.band_beats(spec, content)
+
+    def band_beats(self, spec: CoreSpec, content: Sequence[np.ndarray]) -> Beats:
+        bands = by_dest(content)
+        order = coefficient_order(spec, sum(map(len, bands)))
+        starts = np.cumsum([0, *map(len, bands)])
+        times = np.concatenate(bands).reshape(-1, self.last_axis(spec.options))
+        data = times[starts[order.band] + order.place, order.channel]
+        last = np.arange(len(data)) == len(data) - 1
+        return Beats.of(data[:, None], last=last, id=order.channel, dest=order.band)
+
+    def fields(self, spec: CoreSpec) -> dict[str, Any]:
+        return {"band_delays": [delay for _, delay in sorted(band_delays(spec).items())]}
+
+    def throughput(self, options: CoreOptions, mhz: float) -> str:
+        clocks = (options.clocks_per_sample or 1) * self.last_axis(options)
+        return f"{1e6 * mhz / clocks:.0f} samples a second a channel"
+
+
+class UndecimatedKind(ChannelKind):
+    name = template = "undecimated"
+    hardware = "intlift.rtl.channels.core:build_undecimated_channels"
+    model = "intlift.verify.models.bands:UndecimatedModel"
+    c_model = "model_undecimated.c"
+
+    def is_asked_for(self, options: CoreOptions) -> bool:
+        return options.undecimated
+
+    def coefficient_ports(self, spec: CoreSpec, levels: Sequence[Range]) -> list[Port]:
+        return [self.band_port(spec.options, levels, slots=len(levels) + 1, dest_bits=0)]
+
+    def forward_ranges(self, whole: Decomposition, options: CoreOptions) -> tuple[LevelRanges, ...]:
+        return undecimated_ranges(whole, options.samples)
+
+    def lossy_ranges(
+        self, whole: Decomposition, options: CoreOptions, ports: tuple[Range, ...]
+    ) -> tuple[LevelRanges, ...]:
+        return lossy_undecimated_ranges(whole, ports[0])
+
+    def band_beats(self, spec: CoreSpec, content: Sequence[np.ndarray]) -> Beats:
+        data = np.stack(by_dest(content), axis=-1).reshape(-1, len(content))
+        index = np.arange(len(data))
+        return Beats.of(data, last=index == len(data) - 1, id=index % self.last_axis(spec.options))

@@ -1,0 +1,58 @@
+"""Line and image cores, whose streams carry each level's coefficients in place."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from intlift.scheme.decomposition import Decomposition
+from intlift.spec.core import decomposition_of, schedule_of
+from intlift.transform.level_images import from_level_images, level_images
+from intlift.verify.models import Item, Model, refuse_levels
+
+
+class LevelsModel(Model):
+    """A stream for each level."""
+
+    def coefficients(self, samples: np.ndarray, levels: int | None = None) -> Item:
+        options = self.spec.options
+        if options.colour:
+            samples = samples[..., [options.colour_order.index(letter) for letter in "rgb"]]
+        return self.item_of(level_images(samples, self.decomposition(levels)))
+
+    def samples(self, item: Mapping[str, Any]) -> np.ndarray:
+        options, images = self.spec.options, self.images_in(item)
+        levels = None if len(images) == options.total_levels else len(images)
+        samples = from_level_images(images, self.decomposition(levels))
+        if options.colour:
+            samples = samples[..., ["rgb".index(letter) for letter in options.colour_order]]
+        return samples.clip(*options.samples)
+
+    def blank_samples(self, item: Mapping[str, Any]) -> np.ndarray:
+        return np.zeros_like(self.images_in(item)[0])
+
+    def decomposition(self, levels: int | None) -> Decomposition:
+        refuse_levels(levels)
+        return decomposition_of(self.spec)
+
+    def item_of(self, images: Sequence[np.ndarray]) -> Item:
+        return dict(zip(self.names, images, strict=True))
+
+    def images_in(self, item: Mapping[str, Any]) -> list[np.ndarray]:
+        return [item[name] for name in self.names]
+
+
+class SharedModel(LevelsModel):
+    """One stream, whose content is the list of the levels' images."""
+
+    def decomposition(self, levels: int | None) -> Decomposition:
+        whole, levels = decomposition_of(self.spec), schedule_of(self.spec, levels).levels
+        axes = [dataclasses.replace(axis, levels=min(axis.levels, levels)) for axis in whole.axes]
+        return dataclasses.replace(whole, axes=axes)
+
+    def item_of(self, images: Sequence[np.ndarray]) -> Item:
+        return {self.names[0]: list(images)}
+
+    def images_in(self, item: Mapping[str, Any]) -> list[np.ndarray]:
+        return item[self.names[0]]
