@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intlift.transform.coefficients import Coefficients, bands_of, decomposition_in, spans_by_level
+from intlift.transform.packets import PacketCoefficients
 from intlift.transform.stacked import Stacked
 
 
@@ -48,8 +49,15 @@ def _name(phase: tuple[int, ...], level: int) -> str:
     return "".join("LH"[parity] for parity in phase[::-1]) + str(level)
 
 
-def band_reports(coefficients: Coefficients | Stacked) -> list[BandReport]:
-    if isinstance(coefficients, Stacked):
+def leaves(packets: PacketCoefficients) -> Iterator[tuple[str, np.ndarray]]:
+    """Those that are not empty, by their paths, from the lowest frequency."""
+    return ((path, packets[path]) for path in packets.paths("freq") if packets[path].size)
+
+
+def band_reports(coefficients: Coefficients | Stacked | PacketCoefficients) -> list[BandReport]:
+    if isinstance(coefficients, PacketCoefficients):
+        bands = leaves(coefficients)
+    elif isinstance(coefficients, Stacked):
         bands = stacked_bands(coefficients)
     else:
         bands = named_bands(coefficients, coefficients.to_array(copy=False))

@@ -10,6 +10,7 @@ from intlift import limits
 from intlift.analysis.worst_case import worst_cases
 from intlift.errors import InputError
 from intlift.integer.lossy import lossy_ranges
+from intlift.integer.packets import lossy_packet_ranges, packet_ranges
 from intlift.integer.ranges import LevelRanges, Range, level_ranges
 from intlift.integer.undecimated import lossy_undecimated_ranges, undecimated_ranges
 from intlift.scheme.decomposition import Axis, Decomposition
@@ -79,14 +80,18 @@ def widths(
     colour: str | None = None,
     offset: int = 0,
     guard_bits: int = 0,
+    packets: bool = False,
 ) -> list[SignalRange]:
     """The range of each step's result, in the order that the forward transform runs them.
 
     The bounds hold for samples of `bits` bits at every size, edges included, with the origin at 0.
     `wavelet` and `levels` may be tuples by axis, which also give `dimensions`; else its default is 1.
+    With `packets` the bounds are those of `lwpt`, over all the bands of a level, and have no reached values.
     The other arguments are those of `lwt`.
     """
     whole = _decomposition(wavelet, levels, dimensions, offset=offset, guard_bits=guard_bits, colour=colour)
+    if packets:
+        return bounded_ranges(whole, _samples(bits, signed), lossy=False, undecimated=False, packets=True)
     return step_ranges(whole, _samples(bits, signed))
 
 
@@ -109,16 +114,18 @@ def step_ranges(decomposition: Decomposition, samples: Range) -> list[SignalRang
 
 
 def bounded_ranges(
-    decomposition: Decomposition, samples: Range, *, lossy: bool, undecimated: bool
+    decomposition: Decomposition, samples: Range, *, lossy: bool, undecimated: bool, packets: bool = False
 ) -> list[SignalRange]:
     """Bounds alone.
 
     With `lossy` they are those of an inverse core, on any coefficients that fit its ports. Its widest values
     are those that it has restored, so each pass's `input` comes too.
     """
-    proven = _forward(decomposition, samples, undecimated)
+    proven = _forward(decomposition, samples, undecimated, packets)
     ports = [Range.of_samples(level.stream.bits, level.stream.signed) for level in proven]
-    if lossy and undecimated:
+    if lossy and packets:
+        proven = lossy_packet_ranges(decomposition, ports[-1])
+    elif lossy and undecimated:
         proven = lossy_undecimated_ranges(decomposition, Range.union(ports))
     elif lossy:
         proven = lossy_ranges(decomposition, tuple(ports))
@@ -126,13 +133,21 @@ def bounded_ranges(
     return [SignalRange(name, *bound, bound.bits, None, None) for _, name, bound in signals]
 
 
-def stream_ranges(decomposition: Decomposition, samples: Range, *, undecimated: bool) -> list[Range]:
+def stream_ranges(
+    decomposition: Decomposition, samples: Range, *, undecimated: bool, packets: bool = False
+) -> list[Range]:
     """Of each level's coefficients, after any weights and dropped bits."""
-    return [level.stream for level in _forward(decomposition, samples, undecimated)]
+    return [level.stream for level in _forward(decomposition, samples, undecimated, packets)]
 
 
-def _forward(decomposition: Decomposition, samples: Range, undecimated: bool) -> Sequence[LevelRanges]:
+def _forward(
+    decomposition: Decomposition, samples: Range, undecimated: bool, packets: bool = False
+) -> Sequence[LevelRanges]:
     limits.whole_number("levels", decomposition.levels, 1, _MOST_LEVELS)
+    if packets and (len(decomposition.axes) != 1 or decomposition.colour):
+        raise InputError("wavelet packets run along one axis, and have no colour transform")
+    if packets:
+        return packet_ranges(decomposition, samples)
     return (undecimated_ranges if undecimated else level_ranges)(decomposition, samples)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from intlift.analysis.bands import BandReport, band_reports, bit_rate, entropy
+from intlift.analysis.basis import best_tree
 from intlift.cli.arguments import AsJson, Column, Format, Plot, Size, check_distinct, check_plot
 from intlift.cli.console import advice_lines, note_a_missing_kernel, report, table
 from intlift.cli.options import MODEL_FIELDS, Given, with_options, with_wavelets
@@ -19,6 +20,7 @@ from intlift.files.writing import replacing, write_files
 from intlift.flow.file_transform import check_restores, request_for, transformed
 from intlift.spec.model_request import ModelRequest
 from intlift.spec.request import scheme_options_in
+from intlift.transform.packets import PacketCoefficients
 
 _PLANES = ("", "c ")
 
@@ -42,6 +44,10 @@ def command(
             help="An axis to transform; repeat it for more. Default: all but channels and frames.",
         ),
     ] = None,
+    best_basis: Annotated[
+        bool,
+        typer.Option("--best-basis", help="With --packets: split a band only where that saves bits."),
+    ] = False,
     options: Given,
     column: Column = None,
     format: Format = None,
@@ -63,7 +69,12 @@ def command(
     recording = read_signal(source, column, format, size)
     request, recording = request_for(named.wavelet, recording, options, axis or recording.axes)
     note_a_missing_kernel()
-    parts = transformed(recording, request)
+    if best_basis and not request.packets:
+        raise InputError("--best-basis chooses among wavelet packets: add --packets")
+    tree = (
+        best_tree(recording.samples, request.decomposition, request.axes[0], "bits") if best_basis else None
+    )
+    parts = transformed(recording, request, tree)
     with replacing(output) as file:
         write_archive(file, parts, recording)
         file.seek(0)
@@ -83,16 +94,30 @@ def command(
         "bands": [band._asdict() for band in bands],
     }
     document |= rates | {"largest_error": error, "advice": advice}
-    rows = [(b.name, "x".join(map(str, b.shape)), b.min, b.max, f"{b.entropy:.3f}") for b in bands]
+    headings = ["band", "shape", "min", "max", "entropy"]
+    rows = [[b.name, "x".join(map(str, b.shape)), b.min, b.max, f"{b.entropy:.3f}"] for b in bands]
+    if isinstance(parts[0], PacketCoefficients):
+        headings += ["Hz" if recording.sample_rate else "cycles a sample", "energy"]
+        _add_spectrum(parts[0], recording.sample_rate or 1, document["bands"], rows)
     lines = [
         f"read {source}: {'x'.join(map(str, samples.shape))} samples of {samples.dtype}, "
         f"from {samples.min()} to {samples.max()}",
-        *table(("band", "shape", "min", "max", "entropy"), rows),
+        *table(headings, rows),
         f"{rates['bit_rate']:.3f} bits a {'coefficient' if request.undecimated else 'sample'}, "
         f"against {rates['input_entropy']:.3f} for the input",
         f"wrote {output}, which restores " + (f"to within {error}" if error else "exactly"),
     ]
     report(as_json, document, [*lines, *advice_lines(advice)])
+
+
+def _add_spectrum(
+    packets: PacketCoefficients, sample_rate: float, bands: list[dict[str, Any]], rows: list[list[Any]]
+) -> None:
+    """Each leaf's frequencies, and its energy over all channels."""
+    frequencies, energies = packets.frequencies(sample_rate), packets.energies()
+    for band, row in zip(bands, rows, strict=True):
+        band |= {"frequencies": frequencies[band["name"]], "energy": float(energies[band["name"]].sum())}
+        row += ["{:.6g} to {:.6g}".format(*band["frequencies"]), f"{band['energy']:.4g}"]
 
 
 def _bands(parts: list[Part]) -> list[BandReport]:

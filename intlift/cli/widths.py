@@ -35,11 +35,12 @@ def command(
     whole, lossy = request.decomposition, options.get("lossy", False)
     if request.undecimated and for_images:
         raise InputError("ranges of the undecimated transform are proven for signals, and not for images")
-    if lossy or request.undecimated:
-        signals = bounded_ranges(whole, request.samples, lossy=lossy, undecimated=request.undecimated)
+    transform = {"undecimated": request.undecimated, "packets": request.packets}
+    if lossy or any(transform.values()):
+        signals = bounded_ranges(whole, request.samples, lossy=lossy, **transform)
     else:
         signals = step_ranges(whole, request.samples)
-    streams = stream_ranges(whole, request.samples, undecimated=request.undecimated)
+    streams = stream_ranges(whole, request.samples, **transform)
     advice = list(scheme_advice(named.wavelet, scheme_options_in(options), request.bits + whole.guard_bits))
     rows = [["" if cell is None else cell for cell in dataclasses.astuple(signal)] for signal in signals]
     document = {

@@ -18,6 +18,7 @@ from intlift.files.signals.recording import Recording
 from intlift.scheme import IntegerScheme, document
 from intlift.scheme.decomposition import Decomposition
 from intlift.transform.coefficients import Coefficients, decomposition_in, lwt_arguments
+from intlift.transform.packets import PacketCoefficients, decomposition_of_packets, packets_from_array
 from intlift.transform.stacked import Stacked
 
 ARCHIVE_FORMAT = 3
@@ -27,16 +28,20 @@ _FIRST_SOURCE = ("sample_rate", "sample_bits")
 _SOURCE = (*_FIRST_SOURCE, "has_channels", "has_frames", "sampling", "format", "header")
 _FIRST_LAYOUT = ("level", "axes", "mode", "origin", "weighted")
 
-Part = Coefficients | Stacked
+Part = Coefficients | Stacked | PacketCoefficients
 Member = Callable[..., np.ndarray]
+
+
+def decomposition_of_part(part: Part) -> Decomposition:
+    if isinstance(part, PacketCoefficients):
+        return decomposition_of_packets(part)
+    return part.decomposition if isinstance(part, Stacked) else decomposition_in(part)
 
 
 def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> None:
     """It has the oldest format that will do, so that as many releases open it as can."""
     first = parts[0]
-    is_new = _needs_third_format(
-        first.decomposition if isinstance(first, Stacked) else decomposition_in(first)
-    )
+    is_new = isinstance(first, PacketCoefficients) or _needs_third_format(decomposition_of_part(first))
     members: dict[str, Any] = {}
     if (
         not is_new
@@ -54,13 +59,13 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
             "source": json.dumps({n: getattr(source, n) for n in _SOURCE}),
         }
         for prefix, part in zip(_PREFIXES, parts, strict=False):
-            is_stacked = isinstance(part, Stacked)
-            whole = part.decomposition if isinstance(part, Stacked) else decomposition_in(part)
-            layout = {"axes": part.axes, "dtype": part.dtype.str, "undecimated": is_stacked}
+            layout = {"axes": part.axes, "dtype": part.dtype.str, "undecimated": isinstance(part, Stacked)}
+            if isinstance(part, PacketCoefficients):
+                layout["tree"] = part.paths()
             members[f"{prefix}coefficients"] = (
                 part.bands if isinstance(part, Stacked) else part.to_array(copy=False)
             )
-            members[f"{prefix}decomposition"] = json.dumps(whole.to_dict())
+            members[f"{prefix}decomposition"] = json.dumps(decomposition_of_part(part).to_dict())
             members[f"{prefix}layout"] = json.dumps(layout)
     np.savez_compressed(file, **members)
 
@@ -122,13 +127,16 @@ def _part(member: Member, prefix: str) -> Part:
     )
     if layout["undecimated"]:
         return Stacked(array, decomposition, tuple(layout["axes"]), np.dtype(layout["dtype"]))
+    if "tree" in layout:
+        (axis,) = layout["axes"]
+        return packets_from_array(array, decomposition, axis, np.dtype(layout["dtype"]), layout["tree"])
     return Coefficients.from_array(
         array, dtype=layout["dtype"], **lwt_arguments(decomposition, layout["axes"])
     )
 
 
 def load_coefficients(path: str | os.PathLike[str], planes: str | None = None) -> Any:
-    """The coefficients in a file that `intlift transform` wrote: what `lwt` gives, or `swt`.
+    """The coefficients in a file that `intlift transform` wrote: what `lwt`, `swt` or `lwpt` gives.
 
     Where the chroma is subsampled, `planes` picks "y" or "c".
     """

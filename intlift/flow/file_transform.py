@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from intlift.errors import CheckError, InputError
-from intlift.files.archive import Part
+from intlift.files.archive import Part, decomposition_of_part
 from intlift.files.signals.recording import Recording
 from intlift.integer.ranges import Range
-from intlift.scheme.decomposition import Decomposition
 from intlift.spec.model_request import ModelRequest, requested_model
-from intlift.transform.coefficients import decomposition_in
 from intlift.transform.decimated import decompose, ilwt
+from intlift.transform.packets import PacketCoefficients, decompose_into_packets, ilwpt
 from intlift.transform.samples import as_integers
 from intlift.transform.stacked import Stacked
 from intlift.wavelets.sources import Wavelet
@@ -39,6 +38,10 @@ def request_for(
     if recording.format and recording.format.startswith("yuv"):
         # These are a luma and two differences already.
         facts["colour"] = None
+    if given.get("packets") and len(axes) != 1:
+        raise InputError(
+            f"--packets runs along one axis, and this input has {len(axes)}: pick one with --axis"
+        )
     stated = recording.sample_bits or (8 * samples.itemsize if samples.itemsize < 8 else None)
     request = requested_model(wavelet, facts | ({"bits": stated} if stated else {}) | dict(given), len(axes))
     if "bits" in given or request.decomposition.offset:
@@ -59,7 +62,10 @@ def _check_range(recording: Recording, request: ModelRequest) -> None:
             )
 
 
-def transformed(recording: Recording, request: ModelRequest) -> list[Part]:
+def transformed(recording: Recording, request: ModelRequest, tree: Sequence[str] | None = None) -> list[Part]:
+    """`tree` is for wavelet packets."""
+    if request.packets:
+        return [decompose_into_packets(recording.samples, request.decomposition, request.axes[0], tree)]
     decompositions = [request.decomposition, request.chroma]
     transform = Stacked.of if request.undecimated else decompose
     return [
@@ -68,15 +74,17 @@ def transformed(recording: Recording, request: ModelRequest) -> list[Part]:
     ]
 
 
-def decomposition_of_part(part: Part) -> Decomposition:
-    return part.decomposition if isinstance(part, Stacked) else decomposition_in(part)
+def _samples_of(part: Part) -> np.ndarray:
+    if isinstance(part, PacketCoefficients):
+        return ilwpt(part)
+    return part.samples() if isinstance(part, Stacked) else ilwt(part)
 
 
 def restored(parts: Sequence[Part], source: Recording, *, clip: bool = False) -> Recording:
     """Dropped bits are a loss, so they imply `clip`: to the samples' bits, or else to their dtype."""
     planes = []
     for part in parts:
-        plane = part.samples() if isinstance(part, Stacked) else ilwt(part)
+        plane = _samples_of(part)
         whole = decomposition_of_part(part)
         if (clip or whole.drop_bits) and part.dtype.kind in "iu":
             bits = min(source.sample_bits or 64, 8 * part.dtype.itemsize)

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from intlift.algebra.numbers import format_number
-from intlift.analysis.bands import named_bands, stacked_bands
+from intlift.analysis.bands import leaves, named_bands, stacked_bands
 from intlift.scheme import Scheme
 from intlift.transform.coefficients import Coefficients
+from intlift.transform.packets import PacketCoefficients
 from intlift.transform.stacked import Stacked
 
 _STEPS_IN_A_ROW = 10
@@ -111,8 +112,29 @@ def scheme_figure(scheme: Scheme, title: str) -> Figure:
     return figure
 
 
-def bands_figure(coefficients: Coefficients | Stacked, title: str) -> Figure:
+def packets_figure(packets: PacketCoefficients, title: str) -> Figure:
+    """The sizes of the first channel's coefficients by time and frequency, beside each leaf's energy."""
+    figure = Figure(figsize=(9, 5), layout="constrained")
+    plane, spectrum = figure.subplots(1, 2, sharey=True, width_ratios=(4, 1))
+    first = tuple(slice(None) if axis == packets.axis else 0 for axis in range(len(packets.shape)))
+    frequencies, energies = packets.frequencies(), packets.energies()
+    sizes = {path: np.log2(1 + np.abs(leaf[first].astype(float))) for path, leaf in leaves(packets)}
+    largest, length = max(1, *(row.max() for row in sizes.values())), packets.shape[packets.axis]
+    for path, row in sizes.items():
+        low, high = frequencies[path]
+        image = plane.imshow(row[None], extent=(0, length, low, high), aspect="auto", vmin=0, vmax=largest)
+        spectrum.barh(low, np.ravel(energies[path])[0], high - low, align="edge", color=_LOW)
+    plane.set(xlabel="sample", ylabel="cycles a sample", ylim=(0, 0.5))
+    spectrum.set(xlabel="energy", xscale="log" if packets.to_array(copy=False)[first].any() else "linear")
+    figure.colorbar(image, ax=plane, label="bits of a coefficient")
+    figure.suptitle(_plain(title))
+    return figure
+
+
+def bands_figure(coefficients: Coefficients | Stacked | PacketCoefficients, title: str) -> Figure:
     """A line's bands one above the other, or an image's side by side, each on its own scale."""
+    if isinstance(coefficients, PacketCoefficients):
+        return packets_figure(coefficients, title)
     if isinstance(coefficients, Stacked):
         coefficients = dataclasses.replace(coefficients, bands=coefficients.bands.astype(np.float32))
         array, bands = None, list(stacked_bands(coefficients))

@@ -1,7 +1,7 @@
 """One axis of the range analysis: each signal's weights on the input, at every position of every line."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -113,14 +113,23 @@ def signed_sums(weights: np.ndarray) -> list[np.ndarray]:
 
 
 @functools.lru_cache(maxsize=64)
-@np.errstate(over="ignore", invalid="ignore")
 def input_gains(scheme: IntegerScheme, depth: int, undecimated: bool = False) -> dict[tuple[int, int], Gain]:
     """Upper bounds on the `Gain` of each (level, signal), down to `depth`. Level 0 is the input itself."""
     longest = longest_line(scheme, depth)
-    weights_of = _decimated_weights
     if undecimated:
-        longest //= 2
-        weights_of = _undecimated_weights
+        return gains_from(_undecimated_weights, scheme, depth, longest // 2, undecimated)
+    return gains_from(_decimated_weights, scheme, depth, longest)
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def gains_from(
+    weights_of: Callable[[IntegerScheme, int, int], _Weights],
+    scheme: IntegerScheme,
+    depth: int,
+    longest: int,
+    undecimated: bool = False,
+) -> dict[tuple[int, int], Gain]:
+    """The same, from each signal's weights on every line of up to `longest` samples."""
     found: dict[tuple[int, int], list[np.ndarray]] = {}
     for length in range(1, longest + 1):
         for level, signal, weights in weights_of(scheme, length, depth):

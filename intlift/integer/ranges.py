@@ -101,7 +101,8 @@ def extremes(gains: Sequence[Gain], interval: Sequence[float]) -> tuple[np.ndarr
     return positive * least - negative * most, positive * most - negative * least
 
 
-def _through(gains: Sequence[Gain], interval: Sequence[float]) -> np.ndarray:
+def through(gains: Sequence[Gain], interval: Sequence[float]) -> np.ndarray:
+    """The least and the most that samples in `interval` give at any position."""
     least, most = extremes(gains, interval)
     return np.array([least.min(), most.max()])
 
@@ -181,7 +182,7 @@ class _Forward:
         total = np.zeros(2)
         for index, (axis, signal) in enumerate(signals):
             later = [self.gains[other][1, its] for other, its in signals[index + 1 :]]
-            total += _through(later, self.errors[axis][signal].rounding)
+            total += through(later, self.errors[axis][signal].rounding)
         return total
 
     def _gains(self, start: int, level: int, path: Path) -> list[Gain]:
@@ -201,7 +202,7 @@ class _Forward:
             source: Sequence[float] = self.lows[base]
             if start > base:
                 source = self._own_error(start, bands_of(self.decomposition, start)[0]).tolist()
-            total += 2.0 ** (self.shift * (level - start)) * _through(self._gains(start, level, path), source)
+            total += 2.0 ** (self.shift * (level - start)) * through(self._gains(start, level, path), source)
         return whole_range(*total)
 
     def level(self, level: int) -> LevelRanges:

@@ -41,6 +41,7 @@ class ModelRequest:
     signed: bool
     undecimated: bool
     axes: tuple[int, ...] = ()
+    packets: bool = False
 
     @property
     def samples(self) -> Range:
@@ -83,4 +84,9 @@ def requested_model(wavelet: Wavelet | None, given: Mapping[str, Any], dimension
         chroma = dataclasses.replace(
             whole, axes=[Axis(schemes[0], options["chroma_vertical_levels"]), whole.axes[1]]
         )
-    return ModelRequest(whole, chroma, bits, signed, options.get("undecimated", False))
+    undecimated, packets = options.get("undecimated", False), options.get("packets", False)
+    if packets and undecimated:
+        raise InputError("--packets halves the rate of every band, and --undecimated of none: choose one")
+    if packets and (dimensions != 1 or options.get("colour") or options.get("sampling")):
+        raise InputError("--packets is for signals along one axis, with no --colour and no --sampling")
+    return ModelRequest(whole, chroma, bits, signed, undecimated, packets=packets)
