@@ -156,7 +156,7 @@ def integer_schemes(modes=STREAMING_MODES, reach=3, most_steps=4):
 @st.composite
 def fitted_edges(draw):
     shift = draw(st.integers(0, 3))
-    others = draw(st.lists(st.integers(-(1 << shift), 1 << shift), max_size=3))
+    others = draw(st.lists(st.integers(-(1 << shift), 1 << shift), max_size=5))
     return ((1 << shift) - sum(others), *others), shift
 
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from intlift import limits
 from intlift.errors import InputError
 
-MOST_EDGE_SAMPLES = 4
+MOST_EDGE_SAMPLES = 8
 _LONGEST_SHIFT = 8
-_LARGEST_WEIGHT = 1 << 10
+_LARGEST_WEIGHT = 1 << 14
 
 
 class Edge(NamedTuple):

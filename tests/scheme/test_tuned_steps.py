@@ -57,7 +57,7 @@ def test_only_a_tuned_scheme_takes_the_new_format():
     [
         ({"cut": 4}, "shift"),
         ({"start": ((1, 2), 1)}, "add up"),
-        ({"start": ((1, 1, 1, 1, 4), 3)}, "at most 4"),
+        ({"start": ((1,) * 8 + (8,), 4)}, "at most 8"),
         ({"end": "near"}, "its weights and a shift"),
     ],
 )
