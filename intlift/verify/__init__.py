@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from intlift.lazy import lazy_names
+import lazy_loader
+
 from intlift.spec.core import CoreSpec
 from intlift.spec.options import CoreOptions
 from intlift.spec.streams import Beat, Stream
@@ -13,6 +14,10 @@ if TYPE_CHECKING:
     from intlift.verify.running import run
 
 # A cocotb bench wants only the helpers above, and should not wait for Amaranth.
-__getattr__, __dir__ = lazy_names(__name__, check=".checking", run=".running")
+__getattr__, _, _ = lazy_loader.attach(__name__, submod_attrs={"checking": ["check"], "running": ["run"]})
 
 __all__ = ["Beat", "CoreOptions", "CoreSpec", "Stream", "check", "expected", "load_spec", "run"]
+
+
+def __dir__() -> list[str]:
+    return __all__
