@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 import intlift
 from intlift.integer.ranges import Range
 from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D
-from intlift.rtl.datapath import arithmetic
+from intlift.rtl.datapath import sums
 from intlift.rtl.rows import lifting as rows
 from sim import formal
 
@@ -64,12 +64,12 @@ def test_a_result_one_bit_short_overflows(monkeypatch):
 
 
 def test_a_sum_one_bit_short_overflows(monkeypatch):
-    add = arithmetic.add
+    add = sums.add
 
     def short(pipe, name, values, *rest, **options):
         return add(pipe, name, halved(values) if "sum" in name else values, *rest, **options)
 
-    monkeypatch.setattr(arithmetic, "add", short)
+    monkeypatch.setattr(sums, "add", short)
     assert not formal.nothing_overflows(Forward1D("5/3", bits=4))
 
 

@@ -3,14 +3,17 @@
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Iterator
 from typing import NamedTuple
 
-from intlift.scheme import IntegerScheme
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.integer import canonical_digits
 
 
 class Term(NamedTuple):
-    """`sign * (node << shift)`. The first nodes are the operands, and the rest are shared sums."""
+    """`sign * (node << shift)`. The first nodes are the operands, and the rest are shared sums.
+
+    Only the terms of a cut step have a negative shift, which rounds down.
+    """
 
     node: int
     shift: int
@@ -29,20 +32,9 @@ class Plan(NamedTuple):
         return len(self.shared) + len(self.terms)
 
 
-def _canonical_digits(value: int) -> Iterator[tuple[int, int]]:
-    """The (shift, sign) of each digit, in the form where no two digits are neighbours."""
-    for shift in itertools.count():
-        if not value:
-            return
-        digit = 2 - value % 4 if value % 2 else 0
-        if digit:
-            yield shift, digit
-        value = (value - digit) // 2
-
-
 def _digit_forms(value: int) -> list[list[tuple[int, int]]]:
     """The canonical digits, and the equally short forms with one `4 - 1` written as `2 + 1`."""
-    digits = list(_canonical_digits(value))
+    digits = list(canonical_digits(value))
     forms = [digits]
     for i, ((low, low_sign), (high, high_sign)) in enumerate(itertools.pairwise(digits)):
         if high == low + 2 and low_sign == -high_sign:
@@ -111,8 +103,26 @@ def plan_sum(weights: tuple[int, ...]) -> Plan:
     return min(plans, key=lambda plan: plan.adders)
 
 
+def plan_cut_sum(step: IntegerStep) -> Plan:
+    """Each term of a cut step is rounded by itself, so only the sums of equal weights can be shared."""
+    nodes = {(offset,): node for node, offset in enumerate(step.weights)}
+    shared: list[tuple[Term, Term]] = []
+
+    def node_of(offsets: tuple[int, ...]) -> int:
+        if offsets not in nodes:
+            half = len(offsets) // 2
+            shared.append((Term(node_of(offsets[:half]), 0, 1), Term(node_of(offsets[half:]), 0, 1)))
+            nodes[offsets] = len(nodes)
+        return nodes[offsets]
+
+    terms = tuple(Term(node_of(term.offsets), term.left, term.sign) for term in step.terms)
+    return Plan(tuple(shared), terms)
+
+
+def plan_step(step: IntegerStep) -> Plan:
+    return plan_cut_sum(step) if step.cut else plan_sum(tuple(step.weights.values()))
+
+
 def adder_count(scheme: IntegerScheme) -> int:
     """Adders for one pair of samples, away from the edges."""
-    return sum(plan_sum(tuple(step.weights.values())).adders for step in scheme.steps) + scheme.signs.count(
-        -1
-    )
+    return sum(plan_step(step).adders for step in scheme.steps) + scheme.signs.count(-1)

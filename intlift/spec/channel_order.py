@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from intlift.scheme import IntegerScheme
-from intlift.spec.channel_steps import level_lag, steps_in_turn
+from intlift.spec.channel_steps import level_lag
+from intlift.spec.plan import steps_in_turn
 
 if TYPE_CHECKING:
     from intlift.spec.core import CoreSpec

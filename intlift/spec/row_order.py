@@ -9,9 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from intlift.scheme import IntegerScheme, IntegerStep
-from intlift.scheme.common import PARITIES, POLYNOMIAL_DEGREES
-from intlift.scheme.edges import extension
+from intlift.scheme import IntegerScheme
+from intlift.spec.plan import Arrival, pass_lag
 
 
 class Turn(NamedTuple):
@@ -22,26 +21,9 @@ class Turn(NamedTuple):
     row_out: int | None
 
 
-def _rows_ahead(step: IntegerStep, mode: str) -> int:
-    """The furthest row below its target that a step reads, at the top and bottom edges too."""
-    span = max(map(abs, step.weights)) + 2 * POLYNOMIAL_DEGREES.get(mode, 0) + 2
-    return max(
-        source - row
-        for row in range(PARITIES.index(step.target), span + 2, 2)
-        for height in range(row + 1, row + span + 2)
-        for offset in step.weights
-        for source in extension(mode, row + offset, height)
-    )
-
-
 def column_delay(scheme: IntegerScheme, inverse: bool) -> int:
-    """The rows by which a pass down the columns lags, if each step runs as soon as it can."""
-    steps = [step for step in scheme.steps if step.weights]
-    delays = [0, 0]
-    for step in reversed(steps) if inverse else steps:
-        target = PARITIES.index(step.target)
-        delays[target] = max(delays[target], delays[1 - target] + _rows_ahead(step, scheme.mode))
-    return max(delays)
+    """The rows by which a pass down the columns lags."""
+    return pass_lag(scheme, Arrival.SAMPLE, inverse=inverse)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import intlift
 from intlift import InputError
 from intlift.integer.ranges import PassRanges, Range
-from intlift.rtl.columns.delay_lines import DelayLines
+from intlift.rtl.columns.whole_rows import WholeRows
 from intlift.rtl.datapath.chain import chain_of
 from intlift.spec.core import CoreSpec
 from intlift.spec.options import CoreOptions
@@ -40,7 +40,7 @@ def test_every_row_comes_once_and_in_order(levels, vertical, delay, inverse, hei
 def test_the_delay_is_that_of_the_line_memories(scheme, inverse):
     byte = Range(-128, 127)
     ranges = PassRanges(byte, (byte,) * len(scheme.steps), (byte, byte))
-    assert column_delay(scheme, inverse) == DelayLines(chain_of(scheme, ranges, inverse)).delay
+    assert column_delay(scheme, inverse) == WholeRows(chain_of(scheme, ranges, inverse)).delay
 
 
 @pytest.mark.parametrize(

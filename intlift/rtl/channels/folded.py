@@ -12,7 +12,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Now, Shape, bits_for
 from intlift.rtl.channels.program import LONGEST_PROGRAM, SUM_DELAY, Digits, Program, Source, Start
 from intlift.rtl.channels.tasks import tasks_of
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.blocks import read_only
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word, word_in
@@ -161,7 +161,7 @@ class Folded:
             for task in program.tasks:
                 chosen = {leaf for number, leaf in enumerate(task.cases) if number >> bit & 1}
                 exists = functools.partial(now.position.exists, task.lag)
-                by_task.append(window.condition(task.tree, chosen.__contains__, exists))
+                by_task.append(selection.condition(task.tree, chosen.__contains__, exists))
             case_bits.append(by_task)
         address = Signal(self._case_bits + bits_for(program.clocks), name="program_address")
         word = self._layout(read_only(pipe, "microcode", self._words(), self._layout.size, address))

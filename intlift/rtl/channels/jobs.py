@@ -13,8 +13,7 @@ from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.comparisons import at_least, at_most
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
-from intlift.scheme.common import POLYNOMIAL_DEGREES
-from intlift.spec.channel_steps import step_lags
+from intlift.spec.plan import Arrival
 
 # The stage at which a job's two words are out of the queues.
 WORDS_STAGE = 3
@@ -37,7 +36,7 @@ class Shape:
 
     @property
     def lags(self) -> list[int]:
-        return step_lags([lift.step for lift in self.chain.lifts], self.chain.mode, undecimated=False)
+        return self.chain.lags(Arrival.PAIR)
 
     @property
     def lag(self) -> int:
@@ -49,10 +48,7 @@ class Shape:
         """From this age on, no step can tell how far back the block began."""
         ages = [self.lag + (self.chain.last_signs[0] < 0), int(self.chain.first_signs[0] < 0), 1]
         for lift, lag in zip(self.chain.lifts, self.lags, strict=True):
-            back = max(0, *(-lift.target - offset for offset in lift.step.weights))
-            if self.chain.mode != "zero":
-                back = max(map(abs, lift.step.weights)) + 2 * POLYNOMIAL_DEGREES.get(self.chain.mode, 0)
-            ages.append(lag + (back + 1) // 2)
+            ages.append(lag + (lift.window.looks_back + 1) // 2)
         return max(ages)
 
     @property

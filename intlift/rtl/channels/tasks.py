@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Shape
-from intlift.rtl.datapath import window
 from intlift.rtl.datapath.arithmetic import rounding_constant
 from intlift.rtl.datapath.chain import Lift
-from intlift.scheme.common import POLYNOMIAL_DEGREES
-from intlift.scheme.edges import extension
+from intlift.spec import decisions
 
 # The job's own two words stand in the place of tasks with these numbers.
 EVEN_INPUT, ODD_INPUT = -2, -1
@@ -36,29 +34,29 @@ class Task:
     title: str
     range: Range
     lag: int
-    tree: window.Tree
-    cases: dict[window.Leaf, dict[Operand, int]]
+    tree: decisions.Tree
+    cases: dict[decisions.Leaf, dict[Operand, int]]
     shift: int = 0
     bias: int = 0
     gives: int | None = None
 
 
 def _copy(title: str, values: Range, lag: int, operand: Operand, parity: int, sign: int) -> Task:
-    plain: window.Leaf = ((parity, 1),)
-    signed: window.Leaf = ((parity, sign),)
-    tree: window.Tree = signed
+    plain: decisions.Leaf = ((parity, 1),)
+    signed: decisions.Leaf = ((parity, sign),)
+    tree: decisions.Tree = signed
     if sign < 0 and parity == 0:
         # A block of one sample passes through.
-        tree = window.Choice(-1, signed, window.Choice(1, signed, plain))
-    return Task(title, values, lag, tree, {leaf: {operand: leaf[0][1]} for leaf in window.leaves(tree)})
+        tree = decisions.Choice(-1, signed, decisions.Choice(1, signed, plain))
+    return Task(title, values, lag, tree, {leaf: {operand: leaf[0][1]} for leaf in decisions.leaves(tree)})
 
 
-def _step_leaf(lift: Lift, mode: str, before: int, after: int) -> window.Leaf:
+def _step_leaf(lift: Lift, before: int, after: int) -> decisions.Leaf:
     weights: Counter[int] = Counter()
     for offset, weight in lift.step.weights.items():
         length = before + max(after, lift.target + 1)
-        for index, share in extension(mode, before + lift.target + offset, length).items():
-            weights[index - before] += lift.step.sign * weight * share
+        for position, share in lift.window.leaf(lift.target + offset, before, length):
+            weights[position] += lift.step.sign * weight * share
     return tuple(sorted((position, weight) for position, weight in weights.items() if weight))
 
 
@@ -83,11 +81,10 @@ def tasks_of(shape: Shape) -> list[Task]:
 
     for lift, lag in zip(chain.lifts, shape.lags, strict=True):
         step = lift.step
-        reach = max(map(abs, step.weights)) + 2 * POLYNOMIAL_DEGREES.get(chain.mode, 0)
-        tree = window.decision(functools.partial(_step_leaf, lift, chain.mode), 2, lift.target, reach)
+        tree = decisions.decision(functools.partial(_step_leaf, lift), 2, lift.target, lift.window.reach)
         cases = {
             leaf: {operand(lag, p): w for p, w in (*leaf, (lift.target, 1 << step.shift))}
-            for leaf in window.leaves(tree)
+            for leaf in decisions.leaves(tree)
         }
         bias = rounding_constant(step.sign, step.bias, step.shift)
         tasks.append(Task(lift.title, lift.after[lift.target], lag, tree, cases, step.shift, bias))

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from intlift.integer.ranges import Range
 from intlift.rtl.columns import partial_sums
-from intlift.rtl.columns.delay_lines import DelayLines
 from intlift.rtl.columns.memory import Rows
-from intlift.rtl.datapath import window
+from intlift.rtl.columns.whole_rows import WholeRows
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import negated
 from intlift.rtl.datapath.chain import Chain, Ranges
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
 
-Form = DelayLines | partial_sums.PartialSums
+Form = WholeRows | partial_sums.PartialSums
 _USED_UP = ("address", "first", "real_row", "final_row", "lone_row")
 
 
@@ -24,14 +24,14 @@ def _signed(
         # A frame of one row passes through.
         tests = [~rows.is_lone(age)]
         tests += [rows.has_parity(age, signs.index(-1))] if 1 in signs else []
-        when = Word(window.all_of(tests), BIT, f"{name}_when", stage)
+        when = Word(selection.all_of(tests), BIT, f"{name}_when", stage)
         lanes = [negated(rows.pipe, f"{name}_lane{n}", word, when) for n, word in enumerate(lanes)]
     return [word.narrowed(Range.union(ranges)) for word in lanes]
 
 
 def smallest_form(chain: Chain, delay: int | None = None) -> Form:
     """Of those that lag by `delay` rows, if that is given."""
-    forms: list[Form] = [DelayLines(chain)]
+    forms: list[Form] = [WholeRows(chain)]
     if partial_sums.suits(chain):
         forms.append(partial_sums.PartialSums(chain))
     suitable = [form for form in forms if delay in (None, form.delay)]

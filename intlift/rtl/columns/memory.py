@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from amaranth import Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 
@@ -49,7 +49,7 @@ class Rows:
     def exists(self, age: int, position: int) -> Value:
         """Whether the frame of the row of this age has a row `position` below it. Frames never touch."""
         side = 1 if position > 0 else -1
-        return window.all_of([self.flag("real_row", age - p) for p in range(side, position + side, side)])
+        return selection.all_of([self.flag("real_row", age - p) for p in range(side, position + side, side)])
 
     def has_parity(self, age: int, parity: int, stage: int | None = None) -> Value:
         odd = self.pipe.at(self.beat.tags["odd_row"], self.stage if stage is None else stage).value

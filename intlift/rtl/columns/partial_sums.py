@@ -13,16 +13,21 @@ from amaranth import Mux, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.memory import LineMemory, Rows
-from intlift.rtl.datapath.arithmetic import add, rounding_constant, weighted_sum, with_fraction
+from intlift.rtl.datapath.arithmetic import rounding_constant, weighted_sum
 from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Chain, Lift
+from intlift.rtl.datapath.operators import add, with_fraction
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
 
 _Pair = tuple[Word, Word]
 
 
 def suits(chain: Chain) -> bool:
-    return all(lift.is_symmetric for lift in chain.lifts) and chain.mode in ("reflect", "clamp", "zero")
+    """A cut step rounds the sum of its two neighbours, so they cannot be added one at a time."""
+    return all(
+        lift.is_symmetric and not lift.step.cut and lift.window.rule in ("reflect", "clamp", "zero")
+        for lift in chain.lifts
+    )
 
 
 def _word_range(lift: Lift) -> Range:
@@ -111,7 +116,7 @@ class PartialSums:
         opening = Word(rows.has_parity(age, lift.target), BIT, f"{lift.name}_opening", rows.stage)
         present = Mux(opening.value, rows.flag("real_row", age + 1), rows.flag("real_row", age))
         twice = None
-        if self.chain.mode != "zero":
+        if lift.window.rule != "zero":
             # At an edge, the one neighbour that exists stands in for the other too.
             at_the_top = ~rows.flag("real_row", age + 2) if lift.target == 0 else 0
             name = f"{lift.name}_twice"

@@ -5,24 +5,25 @@ from typing import NamedTuple
 
 from intlift.integer.ranges import PassRanges, Range
 from intlift.scheme import IntegerScheme, IntegerStep
-from intlift.scheme.common import PARITIES
 from intlift.spec.core import CoreSpec, datapath_ranges, decomposition_of
+from intlift.spec.plan import Arrival, Window, step_lags
 
 # The proven ranges of the even and of the odd samples.
 Ranges = tuple[Range, Range]
 
 
 class Lift(NamedTuple):
-    """A step, and the ranges that hold before and after it."""
+    """A lifting step, what it reads, and the ranges that hold before and after it."""
 
     name: str
     step: IntegerStep
+    window: Window
     before: Ranges
     after: Ranges
 
     @property
     def target(self) -> int:
-        return PARITIES.index(self.step.target)
+        return self.window.target
 
     @property
     def is_symmetric(self) -> bool:
@@ -39,7 +40,6 @@ class Chain:
     """Samples in `input` go through `first_signs`, `lifts` and `last_signs`, in that order."""
 
     name: str
-    mode: str
     input: Ranges
     first_signs: tuple[int, int]
     lifts: list[Lift]
@@ -50,6 +50,9 @@ class Chain:
     @property
     def before_lifts(self) -> Ranges:
         return self.lifts[0].before if self.lifts else _either(self.input, self.output)
+
+    def lags(self, arrival: Arrival) -> list[int]:
+        return step_lags([lift.window for lift in self.lifts], arrival)
 
 
 def _either(first: Ranges, second: Ranges) -> Ranges:
@@ -62,16 +65,15 @@ def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str
     for number, (step, result) in enumerate(zip(scheme.steps, proven.steps, strict=True), 1):
         if step.weights:
             after = (result, ranges[1]) if step.target == "even" else (ranges[0], result)
-            lifts.append(Lift(f"{name}step{number}", step, ranges, after))
+            lifts.append(Lift(f"{name}step{number}", step, Window.of(step, scheme.mode), ranges, after))
             ranges = after
     if not inverse:
-        return Chain(
-            name, scheme.mode, (proven.input, proven.input), (1, 1), lifts, scheme.signs, proven.bands
-        )
+        return Chain(name, (proven.input, proven.input), (1, 1), lifts, scheme.signs, proven.bands)
     lifts = [
-        Lift(name, replace(step, sign=-step.sign), after, before) for name, step, before, after in lifts[::-1]
+        Lift(name, replace(step, sign=-step.sign), window, after, before)
+        for name, step, window, before, after in lifts[::-1]
     ]
-    return Chain(name, scheme.mode, proven.bands, scheme.signs, lifts, (1, 1), (proven.input, proven.input))
+    return Chain(name, proven.bands, scheme.signs, lifts, (1, 1), (proven.input, proven.input))
 
 
 def chains_of(spec: CoreSpec, level: int | None = None) -> list[Chain]:

@@ -10,8 +10,9 @@ from dataclasses import replace
 from amaranth import Const, Mux, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.arithmetic import add, unshifted
+from intlift.rtl.datapath.arithmetic import unshifted
 from intlift.rtl.datapath.colour import converted
+from intlift.rtl.datapath.operators import add
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word, shape_of, word_in
 from intlift.spec.core import CoreSpec, datapath_ranges
 

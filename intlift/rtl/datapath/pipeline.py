@@ -183,6 +183,12 @@ class Pipeline:
         self.load(flop, word.value, when)
         return replace(word, value=flop, stage=word.stage + 1, depth=0)
 
+    def held(self, word: Word, valid: Value) -> Word:
+        """A register that keeps the last valid word. It also serves as the word's way to the next stage."""
+        held = self.register(word, valid)
+        self._delayed.setdefault(word, held)
+        return held
+
     def at(self, word: Word, stage: int) -> Word:
         assert word.stage <= stage, "a word cannot be used before it exists"
         while word.stage < stage:

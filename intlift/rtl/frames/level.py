@@ -8,7 +8,7 @@ from amaranth.lib import stream, wiring
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.lifting import lift_columns, smallest_form
 from intlift.rtl.columns.memory import Rows
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.ends import enter_level, leave_level
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
@@ -131,7 +131,7 @@ class FrameLevel:
         raster = Raster(self.geometry, flush_rows=self.flush_rows, shortest_row=self.shortest_row)
         m.submodules[f"{self.pipe.prefix}raster"] = raster
         m.d.comb += [
-            self._step.eq(window.all_of([intake.satisfied for intake in self.intakes])),
+            self._step.eq(selection.all_of([intake.satisfied for intake in self.intakes])),
             raster.advance.eq(self.pipe.enable(32, gated=True)),
             raster.step.eq(self._step),
             raster.width.eq(self.site.ports.width),
@@ -144,4 +144,4 @@ class FrameLevel:
 def is_low(has_columns: bool, tags: dict[str, Value]) -> Value:
     """Whether the even pixels of the beat with these tags are in the band that the next level takes."""
     odd = ["odd_row", "odd_column"] if has_columns else ["odd_column"]
-    return window.all_of([~tags[name] for name in odd if name in tags])
+    return selection.all_of([~tags[name] for name in odd if name in tags])

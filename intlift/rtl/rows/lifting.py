@@ -9,7 +9,7 @@ from amaranth import Mux, Value
 from amaranth.hdl import Assert
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import lifted, negated
 from intlift.rtl.datapath.chain import Chain, Lift, Ranges
 from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, BeatWords, Pipeline, Word
@@ -17,7 +17,10 @@ from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import OperandKey, registered_operands
+from intlift.rtl.rows.stand_ins import with_stand_ins, without_stand_ins
 from intlift.scheme import IntegerStep
+from intlift.spec import decisions
+from intlift.spec.plan import lanes_of_parity
 
 
 def _proven(beat: BeatWords, slot: int, word: Word, ranges: Ranges) -> Word:
@@ -32,36 +35,35 @@ def _assert_exact(
     target, *operands = (pipe.at(word, result.stage).value for word in words)
     total = sum(weight * operand for weight, operand in zip(step.weights.values(), operands, strict=True))
     exact = target + step.sign * Value.cast(total + step.bias).shift_right(step.shift)
-    in_use = window.all_of([pipe.at(flag, result.stage).value for flag in flags])
+    in_use = selection.all_of([pipe.at(flag, result.stage).value for flag in flags])
     pipe.m.d.sync += Assert(~in_use | (result.value == exact))
 
 
-def _gathered(
-    pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords
-) -> tuple[BeatWords, dict[OperandKey, Word]]:
+def _gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What stands at each position that the step reads."""
-    trees = window.window(mode, beat.pixels, lift.target, tuple(lift.step.weights))
-    if all(0 <= p < beat.pixels and window.is_plain(tree, p) for p, tree in trees.items()):
+    trees = lift.window.operands(beat.pixels)
+    if all(0 <= p < beat.pixels and decisions.is_plain(tree, p) for p, tree in trees.items()):
         return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in range(beat.components)}
     return registered_operands(lift, Neighbourhood(pipe, lift.name, beat, trees.values()), trees)
 
 
-def _step(pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords) -> BeatWords:
+def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     step = lift.step
-    if pair_sums.suits(pipe, lift, mode, beat):
-        beat, words = pair_sums.pair_sums(pipe, lift, mode, beat)
+    if pair_sums.suits(pipe, lift, beat):
+        beat, words = pair_sums.pair_sums(pipe, lift, beat)
         # The step has one operand left, which stands at the target's own place.
         step = replace(step, weights={1: step.weights[1]})
         offsets: tuple[int, ...] = (0,)
     else:
-        beat, words = _gathered(pipe, lift, mode, beat)
+        beat, words = _gathered(pipe, lift, with_stand_ins(pipe, lift, beat))
+        beat = without_stand_ins(lift, beat)
         offsets = tuple(step.weights)
     lanes = list(beat.lanes)
-    for n, component in itertools.product(window.targets(beat.pixels, lift.target), range(beat.components)):
+    for n, component in itertools.product(lanes_of_parity(beat.pixels, lift.target), range(beat.components)):
         slot = beat.slot(n, component)
         target = lanes[slot]
         operands = [words[n + offset, component] for offset in offsets]
-        result = lifted(pipe, f"{lift.name}_lane{slot}", step, target, operands)
+        result = lifted(pipe, f"{lift.name}_lane{slot}", step, target, operands, beat.lanes)
         lanes[slot] = _proven(beat, slot, result, lift.after)
         if pipe.platform == PROVE_SUMS:
             _assert_exact(pipe, step, lanes[slot], [target, *operands], [beat.valid, beat.keep[n]])
@@ -81,12 +83,14 @@ def _moved(pipe: Pipeline, move: Move, beat: BeatWords) -> BeatWords:
 
     sources = [
         {
-            place: window.selected(tree, near.exists, near.samples_of(c))
+            place: selection.selected(tree, near.exists, near.samples_of(c))
             for place, tree in move.sources.items()
         }
         for c in range(beat.components)
     ]
-    negations = {place: window.condition(tree, bool, near.exists) for place, tree in move.negations.items()}
+    negations = {
+        place: selection.condition(tree, bool, near.exists) for place, tree in move.negations.items()
+    }
     lanes = []
     for slot in range(len(beat.lanes)):
         pixel, component = divmod(slot, beat.components)
@@ -105,7 +109,7 @@ def _signed(pipe: Pipeline, name: str, beat: BeatWords, signs: tuple[int, int], 
     near = Neighbourhood(pipe, name, beat, [])
     lanes = list(beat.lanes)
     for n in sorted(
-        {n for parity in (0, 1) if signs[parity] < 0 for n in window.targets(beat.pixels, parity)}
+        {n for parity in (0, 1) if signs[parity] < 0 for n in lanes_of_parity(beat.pixels, parity)}
     ):
         tests = []
         if n == 0 and signs[0] < 0:
@@ -113,7 +117,7 @@ def _signed(pipe: Pipeline, name: str, beat: BeatWords, signs: tuple[int, int], 
             tests.append(near.exists(-1) | near.exists(1))
         if beat.pixels == 1 and 1 in signs:
             tests.append(near.has_parity(signs.index(-1)))
-        when = Word(window.all_of(tests), BIT, f"{name}_when", near.stage)
+        when = Word(selection.all_of(tests), BIT, f"{name}_when", near.stage)
         for slot in range(beat.slot(n, 0), beat.slot(n + 1, 0)):
             lanes[slot] = _proven(beat, slot, negated(pipe, f"{name}_lane{slot}", lanes[slot], when), ranges)
     return replace(beat, lanes=lanes)
@@ -138,6 +142,6 @@ def lift_rows(pipe: Pipeline, chain: Chain, beat: BeatWords) -> BeatWords:
     lifts, last_signs = with_moves(chain, beat.pixels)
     for lift in lifts:
         pipe.section = lift.title
-        beat = _moved(pipe, lift, beat) if isinstance(lift, Move) else _step(pipe, lift, chain.mode, beat)
+        beat = _moved(pipe, lift, beat) if isinstance(lift, Move) else _step(pipe, lift, beat)
     beat = _signed(pipe, f"{chain.name}sign", beat, last_signs, chain.output)
     return replace(beat, tags={name: beat.tags[name] for name in tags})

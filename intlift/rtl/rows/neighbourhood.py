@@ -6,9 +6,14 @@ from dataclasses import replace
 
 from amaranth import Value
 
-from intlift.rtl.datapath import window
-from intlift.rtl.datapath.pipeline import MUX, BeatWords, Pipeline, Word
-from intlift.rtl.datapath.window import Tree
+from intlift.rtl.datapath import selection
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.spec import decisions
+from intlift.spec.decisions import Side, Tree
+
+
+def stand_in_tag(side: Side, component: int) -> str:
+    return f"{side.name.lower()}_stand_in{component}"
 
 
 class Neighbourhood:
@@ -29,8 +34,8 @@ class Neighbourhood:
             p
             for t in trees
             for p in [
-                *window.positions_read(t),
-                *(q - (q % self.lanes == 0) for q in window.positions_tested(t)),
+                *decisions.positions_read(t),
+                *(q - (q % self.lanes == 0) for q in decisions.positions_tested(t)),
             ]
         ]
         self.stage = pipe.stage_for(beat.words(), room)
@@ -70,13 +75,15 @@ class Neighbourhood:
             return self._earlier[-ahead - 1]
         tests = [~self.now(self.beats[i].last, i) for i in range(ahead)]
         tests += [self.now(self.beats[ahead].keep[lane], ahead)] if lane else []
-        return window.all_of(tests)
+        return selection.all_of(tests)
 
     def samples_of(self, component: int) -> Callable[[int], Value]:
         """The function from a position to this component's sample there."""
         return functools.partial(self._sample, component)
 
     def _sample(self, component: int, position: int) -> Value:
+        if position in tuple(Side):
+            return self.now(self.beat.tags[stand_in_tag(Side(position), component)])
         ahead, lane = divmod(position, self.lanes)
         slot = self.beat.slot(lane, component)
         if ahead >= 0:
@@ -84,10 +91,39 @@ class Neighbourhood:
         later = position + self.lanes
         self.recalled.add(later)
         if (later, component) not in self.history:
-            flop = self.pipe.flop(f"{self.name}_history", self.beat.lanes[slot].range)
-            self.history[later, component] = flop
-            self.remember(flop, self._sample(component, later))
+            if later >= 0:
+                word = self.pipe.at(self.beat.lanes[slot], self.stage)
+                self.history[later, component] = self.pipe.held(word, self.now(self.beat.valid)).value
+            else:
+                flop = self.pipe.flop(f"{self.name}_history", self.beat.lanes[slot].range)
+                self.history[later, component] = flop
+                self.remember(flop, self._sample(component, later))
         return self.history[later, component]
+
+    def words_of(self, component: int, trees: Iterable[Tree]) -> dict[int, Word]:
+        """All that the trees read, by position, as words of `stage`."""
+        words = {}
+        for position in sorted(
+            {p for t in trees for p in decisions.positions_read(t) | decisions.sides_read(t)}
+        ):
+            if position in tuple(Side):
+                words[position] = self.pipe.at(
+                    self.beat.tags[stand_in_tag(Side(position), component)], self.stage
+                )
+                continue
+            ahead, lane = divmod(position, self.lanes)
+            slot = self.beat.slot(lane, component)
+            if ahead < 0:
+                value = self._sample(component, position)
+                words[position] = Word(value, self.beat.lanes[slot].range, f"{self.name}_history", self.stage)
+            else:
+                word = self.pipe.at(self.beats[ahead].lanes[slot], self.stage - ahead)
+                words[position] = replace(word, stage=self.stage) if ahead else word
+        return words
+
+    def flag(self, position: int, _stage: int) -> Word:
+        """`exists`, as a word."""
+        return Word(self.exists(position), BIT, f"{self.name}_has{position}".replace("-", "m"), self.stage)
 
     def has_parity(self, parity: int) -> Value:
         """For a beat of one lane."""

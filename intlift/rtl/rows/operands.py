@@ -7,10 +7,12 @@ from dataclasses import replace
 from amaranth import Cat, Mux, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
+from intlift.rtl.rows.stand_ins import stand_in_tags
+from intlift.spec import decisions
 
 # A position in the line, counted from the beat's first pixel, and a component.
 OperandKey = tuple[int, int]
@@ -46,14 +48,15 @@ class OperandRegister:
 
 
 def registered_operands(
-    lift: Lift, near: Neighbourhood, trees: Mapping[int, window.Tree]
+    lift: Lift, near: Neighbourhood, trees: Mapping[int, decisions.Tree]
 ) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What stands at each position of `trees`, with every multiplexer before a register."""
     beat = near.beat
     components = range(beat.components)
     source = lift.before[1 - lift.target]
-    plain = [p for p, tree in trees.items() if 0 <= p < beat.pixels and window.is_plain(tree, p)]
-    remembered = {p + beat.pixels for tree in trees.values() for p in window.positions_read(tree) if p < 0}
+    readable = Range.union([source, *(beat.tags[tag].range for tag in stand_in_tags(lift, beat))])
+    plain = [p for p, tree in trees.items() if 0 <= p < beat.pixels and decisions.is_plain(tree, p)]
+    remembered = {p + beat.pixels for tree in trees.values() for p in decisions.positions_read(tree) if p < 0}
     words = {(p, c): beat.lanes[beat.slot(p, c)] for p in plain if p not in remembered for c in components}
     registers = {}
     for (position, tree), component in itertools.product(trees.items(), components):
@@ -61,12 +64,14 @@ def registered_operands(
         if place in words:
             continue
         name = f"{lift.name}_x{beat.slot(*place)}".replace("-", "m")
-        values = Range.union([window.range_of(tree, source), Range(0, 0)])
-        registers[place] = OperandRegister(near.pipe, name, values, cleared=() in window.leaves(tree))
+        values = Range.union([decisions.range_of(tree, readable), Range(0, 0)])
+        registers[place] = OperandRegister(near.pipe, name, values, cleared=() in decisions.leaves(tree))
         words[place] = Word(registers[place].value, values, name, near.stage + 1)
         # The register that feeds the adders also remembers the sample for the next beat.
         near.history[place] = words[place].value
-    chosen = {(p, c): window.value_and_zero(trees[p], near.exists, near.samples_of(c)) for p, c in registers}
+    chosen = {
+        (p, c): selection.value_and_zero(trees[p], near.exists, near.samples_of(c)) for p, c in registers
+    }
     passing = list(beat.lanes)
     for place, (value, zero) in chosen.items():
         position = place[0]

@@ -7,7 +7,6 @@ import itertools
 from dataclasses import replace
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath import window
 from intlift.rtl.datapath.blocks import add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word
@@ -15,17 +14,18 @@ from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import OperandKey, registered_operands
 
 
-def suits(pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords) -> bool:
+def suits(pipe: Pipeline, lift: Lift, beat: BeatWords) -> bool:
     return (
-        has_choosing_adders(pipe) and beat.pixels > 1 and lift.is_symmetric and mode in ("reflect", "clamp")
+        has_choosing_adders(pipe)
+        and beat.pixels > 1
+        and lift.is_symmetric
+        and lift.window.rule in ("reflect", "clamp")
     )
 
 
-def pair_sums(
-    pipe: Pipeline, lift: Lift, mode: str, beat: BeatWords
-) -> tuple[BeatWords, dict[OperandKey, Word]]:
+def pair_sums(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """The sums are by their targets' places."""
-    trees = window.window(mode, beat.pixels, lift.target, (-1, 1))
+    trees = lift.window.operands(beat.pixels)
     if lift.target:
         near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=ADDER)
         beat = near.beat
@@ -39,7 +39,7 @@ def pair_sums(
 
     values = Range.union([Range(0, 0), lift.before[1 - lift.target].times(2)])
     sums = {}
-    for n, component in itertools.product(window.targets(beat.pixels, lift.target), range(beat.components)):
+    for n, component in itertools.product(lift.window.targets(beat.pixels), range(beat.components)):
         name = f"{lift.name}_lane{beat.slot(n, component)}_pair"
         if n == 0:
             left, right = operands[-1, component], operands[1, component]

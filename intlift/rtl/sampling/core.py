@@ -6,7 +6,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Cost, Pipeline, Word
 from intlift.rtl.rows.lifting import with_column_parity
 from intlift.rtl.site import Site, core_signature
@@ -138,7 +138,7 @@ def _merge(site: Site, sources: Mapping[Planes, Any]) -> None:
             slots[slot] = value if planes.row_parity is None else Mux(wanted, value, slots[slot])
         m.d.comb += source.ready.eq(moves & wanted & (second if is_split else 1))
     m.d.comb += [sink.payload.data[slot].eq(value) for slot, value in enumerate(slots)]
-    m.d.comb += sink.valid.eq(window.all_of([s.valid | ~_in_rows(p, odd_row) for p, s in sources.items()]))
+    m.d.comb += sink.valid.eq(selection.all_of([s.valid | ~_in_rows(p, odd_row) for p, s in sources.items()]))
 
     def framing(field: str) -> Value:
         return Mux(odd_row, other.payload[field], lead.payload[field]) if is_mosaic else lead.payload[field]

@@ -19,7 +19,6 @@ from intlift.rtl.shared.low_buffer import LowBuffer
 from intlift.rtl.shared.sequencer import TURN_GAP, Layout, Sequencer, turn_signature
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
-from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.spec.core import datapath_ranges, schedule_of
 
 
@@ -94,11 +93,9 @@ def build_shared(site: Site) -> None:
 
 def _layout(site: Site, chains: Sequence[Chain]) -> Layout:
     options, schedule = site.spec.options, schedule_of(site.spec)
-    reach = 1
-    for chain in chains:
-        if chain.down_columns:
-            offsets = [abs(offset) for lift in chain.lifts for offset in lift.step.weights]
-            reach = max(offsets, default=1) + 2 * POLYNOMIAL_DEGREES.get(chain.mode, 0)
+    reach = max(
+        (lift.window.reach for chain in chains if chain.down_columns for lift in chain.lifts), default=1
+    )
     return Layout(schedule, options.samples_per_clock, options.max_width or 1, schedule.delay + reach)
 
 

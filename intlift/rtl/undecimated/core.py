@@ -7,10 +7,11 @@ from amaranth import Const
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import ends
-from intlift.rtl.datapath.arithmetic import add, lifted, negated
+from intlift.rtl.datapath.arithmetic import lifted, negated
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.chain import Chain, Ranges, chains_of
 from intlift.rtl.datapath.comparisons import at_least
+from intlift.rtl.datapath.operators import add
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of
@@ -18,8 +19,9 @@ from intlift.rtl.undecimated.laps import Laps
 from intlift.rtl.undecimated.timeline import LaggedWord, LevelTiming, Timeline
 from intlift.rtl.undecimated.times import timed
 from intlift.rtl.undecimated.waiting import Point, held_back
-from intlift.spec.channel_steps import level_lag, step_lags
+from intlift.spec.channel_steps import level_lag
 from intlift.spec.core import CoreSpec, datapath_ranges
+from intlift.spec.plan import Arrival
 
 
 def build_undecimated(site: Site) -> None:
@@ -134,11 +136,11 @@ def _lifted_level(timeline: Timeline, chain: Chain, even: Word, odd: Word) -> li
         chain.first_signs,
         chain.before_lifts,
     )
-    lags = step_lags([lift.step for lift in chain.lifts], chain.mode, undecimated=True)
+    lags = chain.lags(Arrival.UNDECIMATED)
     for lift, lag in zip(chain.lifts, lags, strict=True):
         pipe.section = title + lift.title
         name = f"{prefix}_{lift.name}"
-        operands = timeline.neighbours(name, bands[1 - lift.target], lag, list(lift.step.weights), chain.mode)
+        operands = timeline.neighbours(name, bands[1 - lift.target], lag, lift.window)
         target = timeline.delayed(f"{name}_target", bands[lift.target], lag)
         result = lifted(pipe, name, lift.step, target, operands).narrowed(lift.after[lift.target])
         bands[lift.target] = LaggedWord(result, lag)

@@ -9,12 +9,12 @@ from amaranth import Cat, Const, Mux, Signal, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import bits_for, queue
-from intlift.rtl.datapath import window
+from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.comparisons import at_least, at_most
 from intlift.rtl.datapath.pipeline import ADDER, Pipeline, Word
 from intlift.rtl.undecimated.laps import Laps
-from intlift.scheme.common import POLYNOMIAL_DEGREES
-from intlift.scheme.edges import extension
+from intlift.spec import decisions
+from intlift.spec.plan import Window
 
 
 class LevelTiming(NamedTuple):
@@ -61,10 +61,11 @@ class Timeline:
         # A word at a fixed distance needs no true index, so it goes by the time as it is.
         return self._through_ring(name, band, lag - band.lag, time, time - distance)
 
-    def neighbours(self, name: str, band: LaggedWord, lag: int, offsets: list[int], mode: str) -> list[Word]:
-        """For the word of this `lag`: those of `band` that lie each of `offsets` spreads after it."""
+    def neighbours(self, name: str, band: LaggedWord, lag: int, reads: Window) -> list[Word]:
+        """For the word of this `lag`: those of `band` that lie each of the offsets' spreads after it."""
+        offsets = reads.offsets
         names = [f"{name}_x{offset}".replace("-", "m") for offset in offsets]
-        if mode == "reflect":
+        if reads.rule == "reflect":
             return [
                 self._mirrored(each, band, lag, offset) for each, offset in zip(names, offsets, strict=True)
             ]
@@ -75,9 +76,8 @@ class Timeline:
 
         words = []
         for each, offset in zip(names, offsets, strict=True):
-            reach = 2 * (abs(offset) + POLYNOMIAL_DEGREES.get(mode, 0))
-            tree = window.decision(functools.partial(_leaf, mode, offset), 1, 0, reach)
-            taps = {position: at(position) for position in sorted(window.positions_read(tree))}
+            tree = reads.undecimated_operand(offset)
+            taps = {position: at(position) for position in sorted(decisions.positions_read(tree))}
             words.append(self._chosen(each, tree, taps, lag))
         return words
 
@@ -126,7 +126,7 @@ class Timeline:
         place = pipe.register(Word(read, indices, f"{name}_place", stage))
         return ring.read(address(stage + 1, place.value), stage + 1)[0]
 
-    def _chosen(self, name: str, tree: window.Tree, taps: dict[int, Word], lag: int) -> Word:
+    def _chosen(self, name: str, tree: decisions.Tree, taps: dict[int, Word], lag: int) -> Word:
         stage = max(self.pipe.stage_for(taps.values(), ADDER), self.laps.beat.valid.stage)
 
         def exists(position: int) -> Value:
@@ -137,9 +137,13 @@ class Timeline:
             return self._by_level(stage, 1, lambda level: at_most(missing, level.delay(its_lag)))
 
         source = next(iter(taps.values())).range
-        value = window.selected(tree, exists, lambda position: self.pipe.at(taps[position], stage).value)
+        value = selection.selected(tree, exists, lambda position: self.pipe.at(taps[position], stage).value)
         return Word(
-            value, Range.union([window.range_of(tree, source), Range(0, 0)]), name, stage, self.pipe.capacity
+            value,
+            Range.union([decisions.range_of(tree, source), Range(0, 0)]),
+            name,
+            stage,
+            self.pipe.capacity,
         )
 
     def _mirrored(self, name: str, band: LaggedWord, lag: int, offset: int) -> Word:
@@ -175,9 +179,3 @@ class Timeline:
             self.pipe.load(flop, value)
             value = flop
         self.pipe.load(state, value)
-
-
-def _leaf(mode: str, offset: int, before: int, after: int) -> window.Leaf:
-    """The samples a spread apart are the even ones of a line twice as long."""
-    weights = extension(mode, before + 2 * offset, before + after + after % 2)
-    return tuple((index - before, weight) for index, weight in weights.items())

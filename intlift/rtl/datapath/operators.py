@@ -1,0 +1,115 @@
+"""Single adders and multipliers, as pipelined logic."""
+
+import itertools
+from dataclasses import replace
+
+from amaranth import Cat, Const, Value
+
+from intlift.integer.ranges import Range
+from intlift.rtl.datapath.blocks import multiplied, widest_factor
+from intlift.rtl.datapath.comparisons import looked_up
+from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
+
+# What one LUT can look up.
+_TABLE_BITS = 4
+
+
+def _appended(high: Value, low: Value) -> Value:
+    both = Cat(low, high)
+    return both.as_signed() if high.shape().signed else both
+
+
+def add(
+    pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0, carry: bool = False
+) -> Word:
+    """`a + sign * ((b + carry) << shift)`. The low bits of `a` pass the adder by."""
+    pipe.cost.adders += 1
+    if values.bits - shift > (pipe.options.carry_bits or values.bits):
+        return _add_in_parts(pipe, name, values, a, b, sign, shift, carry)
+
+    def total(left: Value, right: Value) -> Value:
+        high = left.shift_right(shift) + right if sign > 0 else left.shift_right(shift) - right
+        high = high + sign if carry else high
+        low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
+        return _appended(high, low) if shift else high
+
+    return pipe.logic(name, values, ADDER, total, a, b)
+
+
+def _add_in_parts(
+    pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int, carry: bool
+) -> Word:
+    """`add`, with no carry chain longer than `carry_bits`. A part's carry goes on a stage later."""
+    length = values.bits - shift
+    count = -(-length // (pipe.options.carry_bits or length))
+    edges = [length * n // count for n in range(count + 1)]
+
+    def bits(word: Word, low: int, high: int) -> Word:
+        value = word_in(word.value, Range.of_samples(max(high, len(word.value)), word.value.shape().signed))
+        part = Range(0, (1 << high - low) - 1)
+        return replace(word, value=value[low:high], range=part, name=f"{word.name}_from{low}")
+
+    def summed(left: Value, right: Value, carried: Value) -> Value:
+        return (Cat(1, left) + Cat(carried, right if sign > 0 else ~right))[1:]
+
+    # To subtract is to add the inverse and a carry.
+    carried = Word(Const(carry != (sign < 0)), BIT, "carry")
+    parts = [bits(a, 0, shift)] if shift else []
+    for number, (low, high) in enumerate(itertools.pairwise(edges)):
+        operands = bits(a, shift + low, shift + high), bits(b, low, high), carried
+        total = pipe.logic(
+            f"{name}_part{number}", Range(0, (2 << high - low) - 1), pipe.capacity, summed, *operands
+        )
+        if number < count - 1:
+            total = pipe.at(total, total.stage + 1)
+            carried = bits(total, high - low, high - low + 1)
+        parts.append(bits(total, 0, high - low))
+    whole = Cat(pipe.at(part, total.stage).value for part in parts)
+    return Word(word_in(whole, values), values, name, total.stage, pipe.capacity)
+
+
+def complemented(pipe: Pipeline, word: Word) -> Word:
+    """`-1 - word`, past its next register. The low half is inverted before that, and the rest after.
+
+    On iCE40 a subtraction needs inverters before the carry chain, and its low bits have no time for
+    them. On ECP5 it is the high bits of the adder before that have none.
+    """
+    low_half = (1 << word.range.bits // 2) - 1
+    stored = pipe.register(replace(word, value=word.value ^ low_half, name=f"{word.name}_flipped"))
+    complement = replace(stored, value=stored.value ^ ~low_half)
+    return complement.narrowed(Range(~word.range.max, ~word.range.min))
+
+
+def times(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> Word:
+    """On multipliers. A word that is too wide for one goes in two parts, and a very short part in a table."""
+    low_bits = word.range.bits + (not word.range.signed) - widest_factor(pipe)
+    if low_bits <= 0:
+        return multiplied(pipe, name, values, word, factor)
+    word = pipe.at(word, pipe.stage_for([word], pipe.capacity)).narrowed(word.range)
+    high = word.shifted(-low_bits)
+    upper = multiplied(pipe, f"{name}_high", high.range.times(factor), high, factor)
+    low = replace(word, value=word.value[:low_bits], range=Range(0, (1 << low_bits) - 1), name=f"{name}_bits")
+    products = low.range.times(factor)
+    if low_bits > _TABLE_BITS:
+        lower = times(pipe, f"{name}_low", products, low, factor)
+    else:
+        table = [factor * n for n in range(1 << low_bits)]
+        low = pipe.at(low, upper.stage)
+        lower = pipe.logic(f"{name}_low", products, MUX, lambda n: looked_up(n, table, products.bits), low)
+    return add(pipe, name, values, lower, upper, 1, low_bits)
+
+
+def with_fraction(word: Word, fraction: int, bits: int) -> Word:
+    """`(word << bits) + fraction`, which is wiring. That is how the rounding offset costs no adder."""
+    values = Range(*((end << bits) + fraction for end in word.range))
+    return replace(word, value=_appended(word.value, Const(fraction, bits)), range=values) if bits else word
+
+
+def with_sticky_bit(pipe: Pipeline, word: Word, bits: int) -> Word:
+    """The word with its low `bits` bits replaced by their OR."""
+    if word.depth >= pipe.capacity:
+        # The adder that gives the word has no name yet, and would be built twice.
+        word = replace(word, value=pipe.wire(f"{word.name}_whole", word.value, word.range))
+    high = word.shifted(-bits)
+    values = Range(2 * high.range.min, 2 * high.range.max + 1)
+    return replace(word, value=_appended(high.value, word.value[:bits].any()), range=values)

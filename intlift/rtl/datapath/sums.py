@@ -1,0 +1,171 @@
+"""A sum of shifted words, built as the tree of adders that `integer/adder_tree.py` plans."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from amaranth import Const
+
+from intlift.families import family_of
+from intlift.integer.adder_tree import Addend, Adder, leaves, plan_tree
+from intlift.integer.adders import Plan, Term
+from intlift.integer.ranges import Range
+from intlift.rtl.datapath.blocks import waited
+from intlift.rtl.datapath.bounds import Bound
+from intlift.rtl.datapath.operators import add, complemented, with_fraction, with_sticky_bit
+from intlift.rtl.datapath.pipeline import ADDER, Pipeline, Word
+
+# To OR fewer bits into one would save nothing.
+_FEWEST_STICKY_BITS = 3
+
+
+class Source(NamedTuple):
+    """A word that terms are taken from. A target has `fraction_bits` more below it, which hold `fraction`."""
+
+    word: Word
+    bound: Bound
+    fraction_bits: int = 0
+    fraction: int = 0
+
+
+class Sum(NamedTuple):
+    """`sign * (word << shift)`.
+
+    A sum that `has_target` is never negated. Its `sign` says whether other sums are added to it or taken off.
+    """
+
+    word: Word
+    bound: Bound
+    shift: int = 0
+    sign: int = 1
+    has_target: bool = False
+
+
+class Summation:
+    """The adders of one sum. A `Term`'s node is an index into `sources`, which begin with the operands."""
+
+    def __init__(
+        self, pipe: Pipeline, name: str, operands: Sequence[Word], passing: Collection[Word] = ()
+    ) -> None:
+        self.pipe = pipe
+        self.sources = [Source(word, Bound.of_operand(n, word.range)) for n, word in enumerate(operands)]
+        self._name = name
+        self._passing = passing
+        self._count = 0
+
+    def next_name(self) -> str:
+        self._count += 1
+        return f"{self._name}_sum{self._count}"
+
+    def terms_of(self, plan: Plan) -> list[Term]:
+        """Builds the plan's shared sums, which become sources, and returns the terms that are left to add."""
+        signs = [1] * len(self.sources)
+
+        def signed(term: Term) -> Term:
+            return term._replace(sign=term.sign * signs[term.node])
+
+        for pair in plan.shared:
+            stage = self.pipe.stage_for([self.sources[term.node].word for term in pair], ADDER)
+            total = self._added(self.next_name(), [self._read(signed(term), stage) for term in pair])
+            self.sources.append(Source(total.word, total.bound))
+            signs.append(total.sign)
+        return [*map(signed, plan.terms)]
+
+    def total(self, terms: Sequence[Term]) -> Sum:
+        return self._tree(terms, None, 0)
+
+    def onto(self, target: Term, terms: Sequence[Term], dropped: int) -> Word:
+        """`(target + target.sign * sum(terms)) >> dropped`.
+
+        If the sum is taken off, the target counts as having ones below its lowest bit. So it is the sum
+        that is rounded down, before it is taken off.
+        """
+        total = self._tree([*terms, target], len(terms), dropped)
+        return total.word.shifted(total.shift - dropped)
+
+    def _tree(self, terms: Sequence[Term], target: int | None, dropped: int) -> Sum:
+        pipe = self.pipe
+        per_stage = pipe.options.adders_per_stage
+        words = [self.sources[term.node].word for term in terms]
+        # Words that come long before the others all count alike, which keeps the planner's work small.
+        first_stage = max(min(w.stage for w in words), max(w.stage for w in words) - len(terms).bit_length())
+        addends = tuple(
+            Addend(
+                term.node,
+                word.range.bits + self.sources[term.node].fraction_bits,
+                term.shift,
+                1 if index == target else term.sign,
+                max(0, (word.stage - first_stage) * per_stage + -(-word.depth // ADDER)),
+                word in self._passing,
+                index == target,
+            )
+            for index, (term, word) in enumerate(zip(terms, words, strict=True))
+        )
+        root = plan_tree(addends, dropped, per_stage)
+
+        def trimmed(total: Sum, node: Adder | int) -> Sum:
+            others = [max(0, term.shift) for n, term in enumerate(terms) if n not in leaves(node)]
+            return self._without_low_bits(total, min([dropped, *others]))
+
+        def read(index: int, stage: int) -> Sum:
+            return trimmed(self._read(terms[index], stage)._replace(has_target=index == target), index)
+
+        def built(node: Adder) -> Sum:
+            sums = [built(each) for each in node[:2] if isinstance(each, Adder)]
+            indices = [each for each in node[:2] if isinstance(each, int)]
+            stage = pipe.stage_for([*(each.word for each in sums), *(words[n] for n in indices)], ADDER)
+            stage = max(stage, first_stage + node.time // per_stage)
+            sums += [read(index, stage) for index in indices]
+            name = self._name if node is root and target is not None else self.next_name()
+            return trimmed(self._added(name, sums, stage), node)
+
+        return built(root) if isinstance(root, Adder) else read(root, words[root].stage)
+
+    def _read(self, term: Term, stage: int) -> Sum:
+        """The source is delayed before it is shifted, so that its terms share the registers."""
+        source = self.sources[term.node]
+        word = waited(self.pipe, source.word, stage)
+        word = with_fraction(word, source.fraction, source.fraction_bits).shifted(min(0, term.shift))
+        bound = source.bound.shifted(source.fraction_bits).offset(source.fraction, source.fraction)
+        if word.range == (0, 0):
+            word = replace(word, value=Const(0))
+        return Sum(word, bound.shifted(min(0, term.shift)), max(0, term.shift), term.sign)
+
+    def _without_low_bits(self, total: Sum, lowest: int) -> Sum:
+        """No other term has a bit below `lowest`, so this sum's bits down there can cause no carry."""
+        bits = lowest - total.shift
+        if bits > 0 and (total.sign > 0 or total.has_target):
+            return total._replace(
+                word=total.word.shifted(-bits), bound=total.bound.shifted(-bits), shift=lowest
+            )
+        if bits < _FEWEST_STICKY_BITS:
+            return total
+        # The sum is subtracted, so they cause a borrow if any of them is set.
+        bound = total.bound.shifted(1 - bits).offset(0, 1)
+        return total._replace(
+            word=with_sticky_bit(self.pipe, total.word, bits), bound=bound, shift=lowest - 1
+        )
+
+    def _added(self, name: str, sums: Sequence[Sum], stage: int = 0) -> Sum:
+        pipe = self.pipe
+        # The lower term sets the sign, so that its low bits need no adder. The target's sign is fixed.
+        a, b = sorted(sums, key=lambda each: (not each.has_target, each.shift, -each.sign))
+        sign = a.sign * b.sign
+        if a.shift > b.shift and a.sign == b.sign == 1:
+            a, b = b._replace(has_target=True), a
+        a = a._replace(word=pipe.at(a.word, max(stage, a.word.stage)))
+        if a.shift > b.shift:
+            bits = a.shift - b.shift
+            fill = 0 if a.sign > 0 else (1 << bits) - 1
+            bound = a.bound.shifted(bits).offset(fill, fill)
+            a = a._replace(word=with_fraction(a.word, fill, bits), bound=bound, shift=b.shift)
+        left = b.shift - a.shift
+        bound = a.bound.plus(b.bound.times(sign << left))
+        plain = Range.sum([a.word.range, b.word.range.times(sign << left)])
+        values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
+        needs_inverters = sign < 0 and not family_of(pipe.options.target).free_subtraction
+        if needs_inverters and a.has_target and b.word.depth and b.word.stage < a.word.stage:
+            word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
+        else:
+            word = add(pipe, name, values, a.word, b.word, sign, left)
+        return a._replace(word=word, bound=bound)
