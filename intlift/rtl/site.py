@@ -1,14 +1,15 @@
 """A core's ports, and the site that its logic is built on."""
 
 import pkgutil
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import stream, wiring
 
+from intlift.families import family_of
 from intlift.rtl.datapath.comparisons import at_most
-from intlift.rtl.datapath.pipeline import Cost, Pipeline
+from intlift.rtl.datapath.pipeline import Cost, Pipeline, PipelineOptions
 from intlift.rtl.streams.signature import member_of
 from intlift.spec.core import CoreSpec
 
@@ -55,5 +56,14 @@ class Site:
         self.m.d.comb += legal.eq(tests & self.size_suits)
         return legal
 
-    def pipeline(self, prefix: str = "") -> Pipeline:
-        return Pipeline(self.m, self.spec.options, self.cost, self.prefix + prefix, self.platform)
+    def pipeline(self, prefix: str = "", **changes: Any) -> Pipeline:
+        """`changes` are the fields of `PipelineOptions` that the architecture sets."""
+        options = self.spec.options
+        style = PipelineOptions(
+            family_of(options.target),
+            options.adders_per_stage,
+            options.backpressure,
+            options.carry_bits,
+            options.dsp,
+        )
+        return Pipeline(self.m, replace(style, **changes), self.cost, self.prefix + prefix, self.platform)

@@ -46,9 +46,9 @@ def test_the_delay_is_that_of_the_line_memories(scheme, inverse):
 @pytest.mark.parametrize(
     ("options", "arguments", "cause"),
     [
-        ({}, (4,), "--shared"),
+        ({}, (4,), "shared"),
         ({"shared": True}, (0,), "height"),
-        ({"shared": True, "levels": 2}, (4, 1), "--runtime-levels"),
+        ({"shared": True, "levels": 2}, (4, 1), "runtime.levels"),
         ({"shared": True, "levels": 2, "runtime_levels": True}, (4, 3), "from 1 to 2"),
     ],
 )

@@ -124,7 +124,7 @@ def _low_has_landed(
 
 def _give(site: Site, pipe: Pipeline, shape: Shape, result: BeatWords) -> None:
     """A job's high coefficient leaves a clock after the low one that the last level gives."""
-    low, high = ends.to_coefficients(pipe, result, 1).lanes
+    low, high = ends.to_coefficients(site.spec, pipe, result, 1).lanes
     pipe.section = "output"
     stage = max(pipe.stage_for([low], MUX), pipe.stage_for([high], MUX) - 1)
     now, later = (Now(pipe, shape, result.tags, at) for at in (stage, stage + 1))

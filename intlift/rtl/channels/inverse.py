@@ -51,7 +51,7 @@ def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
         *lows.read(Cat(now.channel, now["low_place"]), 0),
         *highs.read(Cat(now.channel, now["high_place"]), 0),
     ]
-    job = ends.from_coefficients(pipe, job_beat(sequencer.job.valid, words, tags), 1)
+    job = ends.from_coefficients(spec, pipe, job_beat(sequencer.job.valid, words, tags), 1)
     between = None
     pair_bits = bits_for(rings.results[-1])
     if shape.levels > 1:

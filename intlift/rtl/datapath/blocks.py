@@ -11,7 +11,6 @@ from types import SimpleNamespace
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
 
-from intlift.families import family_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word, word_in
@@ -43,7 +42,7 @@ class Ram:
         self._count = count
         self.latency = READ_LATENCY if clocked else 0
         depth = max(2, depth)
-        in_blocks = clocked and (depth >= _FEWEST_BLOCK_WORDS or pipe.options.dimensions == 2)
+        in_blocks = clocked and (depth >= _FEWEST_BLOCK_WORDS or pipe.options.line_memories)
         attributes = {"ram_style": "block", "no_rw_check": 1} if in_blocks else {}
         memory = Memory(shape=count * values.bits, depth=depth, init=[], attrs=attributes | pipe.attributes)
         pipe.cost.memory_bits += count * values.bits * depth
@@ -52,7 +51,7 @@ class Ram:
         self._read = read
         self._write = write
         self._data = read.data
-        family = family_of(pipe.options.target)
+        family = pipe.options.family
         self._in_primitive = in_blocks and depth <= family.deepest_block_ram
         if not self._in_primitive:
             pipe.m.submodules[pipe.prefix + name] = memory
@@ -114,7 +113,7 @@ def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, addres
     in_blocks = len(words) >= _FEWEST_READ_ONLY_BLOCK_WORDS
     if in_blocks:
         # The filling is not constant, since Yosys would drop it.
-        spare_bits = -len(stored) % family_of(pipe.options.target).rom_word_bits
+        spare_bits = -len(stored) % pipe.options.family.rom_word_bits
         contents += [[place % 2 for place in range(len(words))]] * spare_bits
     memory = Memory(
         shape=len(contents),
@@ -135,13 +134,13 @@ def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, addres
 
 def widest_factor(pipe: Pipeline) -> int:
     """In signed bits. Only a primitive sets a limit: otherwise the synthesiser splits what is too wide."""
-    return family_of(pipe.options.target).factor_bits or sys.maxsize
+    return pipe.options.family.factor_bits or sys.maxsize
 
 
 def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> Word:
     """`word * factor` on a multiplier. With a target, it has a register before it and one after it."""
     pipe.cost.multipliers += 1
-    family = family_of(pipe.options.target)
+    family = pipe.options.family
     if not family.registered_multipliers:
         return pipe.logic(name, values, pipe.capacity, lambda value: value * factor, word)
     factor_range = Range.of_samples(family.factor_bits or 1, True)
@@ -165,7 +164,7 @@ def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int
 
 def has_choosing_adders(pipe: Pipeline) -> bool:
     """Whether a multiplexer fits into an adder's own LUTs. A split carry chain is left to the synthesiser."""
-    return "choosing_adder" in family_of(pipe.options.target).primitives and pipe.options.carry_bits is None
+    return "choosing_adder" in pipe.options.family.primitives and pipe.options.carry_bits is None
 
 
 def add_chosen(
@@ -179,7 +178,7 @@ def add_chosen(
         plain = Module()
         plain.d.comb += total.eq(augend + Mux(choice, high, low))
         augend, high, low = (word_in(value, values) for value in (augend, high, low))
-        vendor = primitive(family_of(pipe.options.target), "choosing_adder")(augend, choice, high, low, total)
+        vendor = primitive(pipe.options.family, "choosing_adder")(augend, choice, high, low, total)
         pipe.m.submodules[f"{pipe.prefix}{name}_adder"] = Primitive(plain=plain, vendor=vendor)
         return total
 
@@ -189,7 +188,7 @@ def add_chosen(
 def waited(pipe: Pipeline, word: Word, stage: int) -> Word:
     """`word` at a later stage. A long wait for a multiplier may be spent in a ring of LUT memory."""
     # The ring has a register after it, which hides its slow output.
-    length = min(stage - word.stage - 1, family_of(pipe.options.target).lut_ram_depth)
+    length = min(stage - word.stage - 1, pipe.options.family.lut_ram_depth)
     if not pipe.options.dsp or length < _SHORTEST_RING or word.depth or isinstance(word.value, Const):
         return pipe.at(word, stage)
     name = f"{word.name}_ring{stage}"

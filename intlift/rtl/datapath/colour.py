@@ -7,6 +7,7 @@ from typing import NamedTuple
 from intlift.rtl.datapath.arithmetic import lifted
 from intlift.rtl.datapath.pipeline import Pipeline, Word
 from intlift.scheme import IntegerStep
+from intlift.spec.options import CoreOptions
 
 
 class _Lift(NamedTuple):
@@ -28,9 +29,8 @@ _TRANSFORMS = {
 }
 
 
-def converted(pipe: Pipeline, name: str, pixel: Sequence[Word]) -> list[Word]:
+def converted(pipe: Pipeline, name: str, pixel: Sequence[Word], options: CoreOptions) -> list[Word]:
     """One pixel through the core's colour transform, or in an inverse core back."""
-    options = pipe.options
     assert options.colour is not None
     lifts, after = _TRANSFORMS[options.colour]
     before = options.colour_order

@@ -22,7 +22,7 @@ def from_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[
     options = spec.options
     if options.dc_shift:
         lanes = [_top_bit_flipped(word, Range.of_samples(options.bits, True)) for word in lanes]
-    lanes = _colour(pipe, [word.shifted(options.guard_bits) for word in lanes])
+    lanes = _colour(spec, pipe, [word.shifted(options.guard_bits) for word in lanes])
     return [word.narrowed(datapath_ranges(spec)[0].input) if options.colour else word for word in lanes]
 
 
@@ -31,7 +31,7 @@ def to_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Wo
     options = spec.options
     centred = Range.of_samples(options.bits, options.signed or options.dc_shift)
     samples = []
-    for slot, word in enumerate(_colour(pipe, lanes)):
+    for slot, word in enumerate(_colour(spec, pipe, lanes)):
         pipe.section = "samples"
         if options.guard_bits:
             word = rounded_right(pipe, f"unguard_lane{slot}", word, options.guard_bits)
@@ -57,26 +57,26 @@ def leave_level(spec: CoreSpec, pipe: Pipeline, beat: BeatWords) -> BeatWords:
     return replace(beat, lanes=lanes)
 
 
-def to_coefficients(pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
+def to_coefficients(spec: CoreSpec, pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
     """The subband weights, and then the dropped bits. Weights read the tags `odd_row` and `odd_column`."""
     pipe.section = "coefficients"
     lanes = []
     for slot, word in enumerate(beat.lanes):
-        if pipe.options.weighted:
+        if spec.options.weighted:
             word = _doubled_by_band(pipe, beat, slot, word, in_hh=False)
-            word = _shifted_by_level(pipe, word, level, lambda number: number - 1)
-        lanes.append(dropped(pipe, f"round_lane{slot}", word, pipe.options.drop_bits))
+            word = _shifted_by_level(spec, pipe, word, level, lambda number: number - 1)
+        lanes.append(dropped(pipe, f"round_lane{slot}", word, spec.options.drop_bits))
     return replace(beat, lanes=lanes)
 
 
-def from_coefficients(pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
+def from_coefficients(spec: CoreSpec, pipe: Pipeline, beat: BeatWords, level: int | Word) -> BeatWords:
     """Undoes `to_coefficients`."""
     lanes = []
     for slot, word in enumerate(beat.lanes):
-        word = word.shifted(pipe.options.drop_bits)
-        if pipe.options.weighted:
+        word = word.shifted(spec.options.drop_bits)
+        if spec.options.weighted:
             word = _doubled_by_band(pipe, beat, slot, word, in_hh=True)
-            word = _shifted_by_level(pipe, word, level, lambda number: -number)
+            word = _shifted_by_level(spec, pipe, word, level, lambda number: -number)
         lanes.append(word)
     return replace(beat, lanes=lanes)
 
@@ -130,18 +130,24 @@ def _top_bit_flipped(word: Word, values: Range) -> Word:
     return replace(word, value=word_in(flipped, values), range=values)
 
 
-def _colour(pipe: Pipeline, lanes: Sequence[Word]) -> list[Word]:
-    if not pipe.options.colour:
+def _colour(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Word]:
+    if not spec.options.colour:
         return list(lanes)
     pipe.section = "colour transform"
     pixels = [lanes[slot : slot + 3] for slot in range(0, len(lanes), 3)]
-    return [word for n, pixel in enumerate(pixels) for word in converted(pipe, f"colour_pixel{n}", pixel)]
+    return [
+        word
+        for n, pixel in enumerate(pixels)
+        for word in converted(pipe, f"colour_pixel{n}", pixel, spec.options)
+    ]
 
 
-def _shifted_by_level(pipe: Pipeline, word: Word, level: int | Word, left: Callable[[int], int]) -> Word:
+def _shifted_by_level(
+    spec: CoreSpec, pipe: Pipeline, word: Word, level: int | Word, left: Callable[[int], int]
+) -> Word:
     if isinstance(level, int):
         return word.shifted(left(level))
-    numbers = range(1, pipe.options.total_levels + 1)
+    numbers = range(1, spec.options.total_levels + 1)
 
     def choose(value: Value, number: Value) -> Value:
         shifted = [replace(word, value=value).shifted(left(n)).value for n in numbers]

@@ -5,17 +5,14 @@ from dataclasses import dataclass, field, replace
 
 from amaranth import Const, Module, Shape, Signal, Value
 
+from intlift.families import Family
 from intlift.integer.ranges import Range
-from intlift.spec.options import CoreOptions
 
 BIT = Range(0, 1)
 # Platforms under which a 1-D core brings assertions for a formal tool.
 PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
-# One stall register drives about this many flip-flops: directly, or through a gate. More would put its
-# wire on the critical path. A lone 2-D level is compact, and its line memories set a slower pace.
-_LOADS_PER_ENABLE, _LOADS_IN_A_LONE_LEVEL = (64, 32), (96, 48)
 
 
 def shape_of(values: Range) -> Shape:
@@ -121,11 +118,28 @@ class Cost:
     clocks_per_sample: int = 1
 
 
+@dataclass(frozen=True)
+class PipelineOptions:
+    """How a pipeline is built, whatever it computes.
+
+    `loads_per_enable` is how many flip-flops one stall register may drive: directly, and through a gate.
+    More would put its wire on the critical path. With `line_memories`, even small memories go into block RAM.
+    """
+
+    family: Family
+    adders_per_stage: int = 1
+    backpressure: bool = True
+    carry_bits: int | None = None
+    dsp: bool = False
+    line_memories: bool = False
+    loads_per_enable: tuple[int, int] = (64, 32)
+
+
 class Pipeline:
     """Registers that all advance together, or all stall. A word is delayed only as far as it is used."""
 
     def __init__(
-        self, m: Module, options: CoreOptions, cost: Cost, prefix: str = "", platform: object = None
+        self, m: Module, options: PipelineOptions, cost: Cost, prefix: str = "", platform: object = None
     ) -> None:
         self.m = m
         self.options = options
@@ -151,8 +165,7 @@ class Pipeline:
         if not self.options.backpressure:
             return Const(1)
         enable, used = self._newest.get(gated, (None, 0))
-        lone = self.options.dimensions == 2 and self.options.levels == 1
-        if enable is None or used >= (_LOADS_IN_A_LONE_LEVEL if lone else _LOADS_PER_ENABLE)[gated]:
+        if enable is None or used >= self.options.loads_per_enable[gated]:
             enable = Signal(name=f"{self.prefix}advance{len(self.enables)}")
             used = 0
             self.enables.append(enable)

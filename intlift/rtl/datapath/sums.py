@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from amaranth import Const
 
-from intlift.families import family_of
 from intlift.integer.adder_tree import Addend, Adder, leaves, plan_tree
 from intlift.integer.adders import Plan, Term
 from intlift.integer.ranges import Range
@@ -163,7 +162,7 @@ class Summation:
         bound = a.bound.plus(b.bound.times(sign << left))
         plain = Range.sum([a.word.range, b.word.range.times(sign << left)])
         values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
-        needs_inverters = sign < 0 and not family_of(pipe.options.target).free_subtraction
+        needs_inverters = sign < 0 and not pipe.options.family.free_subtraction
         if needs_inverters and a.has_target and b.word.depth and b.word.stage < a.word.stage:
             word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
         else:

@@ -11,12 +11,21 @@ from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.ends import enter_level, leave_level
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, Geometry, Raster, tick_signature
 from intlift.rtl.rows.lifting import lift_rows
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of, zero_unless
+
+# A core of one level is compact, and its line memories set a slower pace. So it needs fewer stall registers.
+_LOADS_IN_A_LONE_LEVEL = (96, 48)
+
+
+def frame_pipeline(site: Site, prefix: str = "") -> Pipeline:
+    if site.spec.options.levels == 1:
+        return site.pipeline(prefix, line_memories=True, loads_per_enable=_LOADS_IN_A_LONE_LEVEL)
+    return site.pipeline(prefix, line_memories=True)
 
 
 class FrameLevel:
@@ -25,7 +34,7 @@ class FrameLevel:
     def __init__(self, site: Site, number: int, legal: Value) -> None:
         self.site = site
         self.number = number
-        self.pipe = site.pipeline(f"l{number}_")
+        self.pipe = frame_pipeline(site, f"l{number}_")
         self.geometry = Geometry.of_level(site.spec.options, number)
         self.has_columns = number <= site.spec.options.vertical_levels
         self.intakes: list[Intake] = []

@@ -48,7 +48,7 @@ def _forward(site: Site, levels: list[FrameLevel]) -> list[int]:
         else:
             beat = level.take("in", source, source.signature, check_last=False)
         result = level.passes(beat)
-        beat = ends.to_coefficients(pipe, result, level.number)
+        beat = ends.to_coefficients(site.spec, pipe, result, level.number)
         tags = {"start": beat.tags["start"]}
         # The next level takes LL as it is, before any weights and rounding.
         low_band = (
@@ -81,7 +81,7 @@ def _inverse(site: Site, levels: list[FrameLevel]) -> list[int]:
         port = getattr(site.ports, name)
         counted = len(levels) > 1 or site.is_part
         beat = level.take("in", port, site.input_signature(name), alone=deepest, counted=counted)
-        beat = ends.from_coefficients(level.pipe, beat, level.number)
+        beat = ends.from_coefficients(site.spec, level.pipe, beat, level.number)
         deeper = None if deepest else _low_band(site, level.number + 1)
         if deeper is not None:
             beat = level.with_low_band(beat, deeper)

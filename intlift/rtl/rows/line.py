@@ -19,11 +19,13 @@ def build_line(site: Site) -> None:
     (chain,) = chains_of(spec, 1)
     beat = beat_of(pipe, source)
     if spec.options.inverse:
-        beat = ends.leave_level(spec, pipe, lift_rows(pipe, chain, ends.from_coefficients(pipe, beat, 1)))
+        beat = ends.leave_level(
+            spec, pipe, lift_rows(pipe, chain, ends.from_coefficients(spec, pipe, beat, 1))
+        )
         beat = replace(beat, lanes=ends.to_samples(spec, pipe, beat.lanes))
     else:
         beat = replace(beat, lanes=ends.from_samples(spec, pipe, beat.lanes))
-        beat = ends.to_coefficients(pipe, lift_rows(pipe, chain, ends.enter_level(spec, beat)), 1)
+        beat = ends.to_coefficients(spec, pipe, lift_rows(pipe, chain, ends.enter_level(spec, beat)), 1)
     beat = leaving(pipe, beat, sink.ready)
     site.m.d.comb += [sink.valid.eq(beat.valid.value), sink.payload.eq(payload_of(beat, sink))]
     site.cost.latency = beat.valid.stage

@@ -28,7 +28,7 @@ class OperandRegister:
 
     def __init__(self, pipe: Pipeline, name: str, values: Range, *, cleared: bool) -> None:
         self._pipe = pipe
-        fast = cleared and not pipe.options.backpressure and pipe.options.dimensions == 1
+        fast = cleared and not pipe.options.backpressure and not pipe.options.line_memories
         free = _FREE_BITS if fast and values.bits > 2 * _FREE_BITS else 0
         self._high = pipe.flop(name, Range(values.min >> free, values.max >> free))
         self._low = pipe.flop(f"{name}_low", Range(0, (1 << free) - 1)) if free else None

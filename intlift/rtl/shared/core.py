@@ -14,6 +14,7 @@ from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.chain import Chain, chains_of
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
+from intlift.rtl.frames.level import frame_pipeline
 from intlift.rtl.rows.lifting import lift_rows, with_column_parity
 from intlift.rtl.shared.low_buffer import LowBuffer
 from intlift.rtl.shared.sequencer import TURN_GAP, Layout, Sequencer, turn_signature
@@ -44,7 +45,7 @@ def build_shared(site: Site) -> None:
     spec, options, m = site.spec, site.spec.options, site.m
     chains = chains_of(spec)
     layout = _layout(site, chains)
-    pipe = site.pipeline()
+    pipe = frame_pipeline(site)
     turn = turn_signature(layout).create(path=(f"{site.prefix}turn",))
     step = Signal(name=f"{site.prefix}step")
     m.submodules[f"{site.prefix}intake"] = intake = Intake(
@@ -56,13 +57,13 @@ def build_shared(site: Site) -> None:
 
     beat = _tick(pipe, layout, turn, step, [replace(word, stage=1) for word in words_of(intake.data)])
     low_values = [level.input for level in datapath_ranges(spec)[1:]]
-    buffer = LowBuffer(pipe, layout, Range.union(low_values)) if low_values else None
+    buffer = LowBuffer(pipe, layout, Range.union(low_values), options.components) if low_values else None
     if options.inverse:
-        beat = ends.from_coefficients(pipe, beat, beat.tags["level"])
+        beat = ends.from_coefficients(spec, pipe, beat, beat.tags["level"])
     else:
         beat = replace(beat, lanes=ends.from_samples(spec, pipe, beat.lanes))
     pipe.section = "input"
-    beat = _merged(pipe, beat, intake.present, buffer.read(beat) if buffer else [])
+    beat = _merged(pipe, beat, intake.present, buffer.read(beat) if buffer else [], options.inverse)
     beat, gap = _passes(site, pipe, layout, chains, ends.enter_level(spec, beat))
     beat = ends.leave_level(spec, pipe, beat)
     filled = buffer.write(beat) if buffer else Const(0)
@@ -114,15 +115,17 @@ def _tick(pipe: Pipeline, layout: Layout, turn: Any, step: Value, lanes: Sequenc
     return with_column_parity(pipe, "", beat)
 
 
-def _merged(pipe: Pipeline, beat: BeatWords, present: Value, lows: Sequence[Word]) -> BeatWords:
+def _merged(
+    pipe: Pipeline, beat: BeatWords, present: Value, lows: Sequence[Word], inverse: bool
+) -> BeatWords:
     """The beat with the buffer's words in their places. Slots with nothing in them become zero."""
     takes_low = beat.tags["takes_low"].value
     stride = 1
-    if pipe.options.inverse:
+    if inverse:
         stride = 2
         takes_low = takes_low & ~beat.tags["odd_column"].value if beat.pixels == 1 else takes_low
     from_low = Word(takes_low, BIT, "from_low", depth=MUX)
-    has_words = present if pipe.options.inverse else present | takes_low
+    has_words = present if inverse else present | takes_low
     used = [Word(keep.value & has_words, BIT, f"used{n}", depth=MUX) for n, keep in enumerate(beat.keep)]
     lanes = []
     for slot, word in enumerate(beat.lanes):
@@ -171,7 +174,7 @@ def _give(site: Site, pipe: Pipeline, beat: BeatWords) -> None:
     if site.spec.options.inverse:
         beat = replace(beat, lanes=ends.to_samples(site.spec, pipe, beat.lanes))
     else:
-        beat = ends.to_coefficients(pipe, beat, beat.tags["level"])
+        beat = ends.to_coefficients(site.spec, pipe, beat, beat.tags["level"])
         tags["dest"] = beat.tags["level"]
     valid = pipe.logic("valid_row", BIT, MUX, Value.__and__, beat.valid, beat.tags["gives_row"])
     sink = site.ports.o

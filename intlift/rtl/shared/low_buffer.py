@@ -19,7 +19,7 @@ class LowBuffer:
     regions in turn.
     """
 
-    def __init__(self, pipe: Pipeline, layout: Layout, values: Range) -> None:
+    def __init__(self, pipe: Pipeline, layout: Layout, values: Range, components: int) -> None:
         self._pipe = pipe
         self._inverse = layout.schedule.inverse
         self._beats = layout.beats_in_row(1)
@@ -29,7 +29,7 @@ class LowBuffer:
         if self._has_regions:
             depth = (1 << self._place_bits) + layout.beats_in_row(3)
         pipe.section = "low band"
-        count = max(1, layout.lanes // 2) * pipe.options.components
+        count = max(1, layout.lanes // 2) * components
         self._halves = [Ram(pipe, f"low{n}", values, count, depth) for n in range(min(2, layout.lanes))]
 
     def _counted(self, name: str, beat: BeatWords, stage: int) -> Value:

@@ -77,13 +77,13 @@ def _forward(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word
         word = high.word.narrowed(chains_of(spec, level.number)[0].output[1])
         beats = (levels[-1].delay(lag) - level.delay(high.lag)) * channels
         lanes.append(held_back(laps, f"band{level.number}_waiting", word, lap, beats, wanted))
-    return list(ends.to_coefficients(pipe, replace(beat, lanes=lanes), 1).lanes)
+    return list(ends.to_coefficients(spec, pipe, replace(beat, lanes=lanes), 1).lanes)
 
 
 def _inverse(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word]:
     pipe, channels, count = laps.pipe, spec.options.channels or 1, spec.options.total_levels
     levels = [LevelTiming(n, lag * ((1 << count) - (1 << n))) for n in range(count, 0, -1)]
-    low, *highs = ends.from_coefficients(pipe, beat, 1).lanes
+    low, *highs = ends.from_coefficients(spec, pipe, beat, 1).lanes
     high = highs[-1]
     for timeline, chain in _timelines(spec, laps, levels):
         entered = laps.entered(low, chain.input[0]), laps.entered(high, chain.input[1])
