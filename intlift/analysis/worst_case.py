@@ -67,7 +67,7 @@ def _places(scheme: IntegerScheme, gain: Gain | None, level: int, longest: int) 
 def worst_cases(
     decomposition: Decomposition, samples: Range, max_width: int | None = None
 ) -> list[np.ndarray]:
-    """With a colour transform, they are green and magenta, which the colour differences are greatest for."""
+    """With a colour transform, they have the colours that its results are greatest for."""
     schemes, signals = schemes_of(decomposition), list(_signals(decomposition))
     gains = [
         input_gains(scheme, joint_depth(scheme, axis.levels)) if axis.levels else {}
@@ -92,7 +92,10 @@ def worst_cases(
             high = sign * signs > 0
             found[high.shape, high.tobytes()] = high
     masks = list(found.values())
-    if decomposition.colour:
+    if decomposition.colour == "ict":
+        # White, blue and red, against their opposites, for Y, Cb and Cr.
+        masks = [np.stack(rgb, axis=-1) for m in masks for rgb in ([m, m, m], [~m, ~m, m], [m, ~m, ~m])]
+    elif decomposition.colour:
         # The RCT takes green from the others, and YCoCg takes the others from green.
         masks = [np.stack([m, ~m, m], axis=-1) ^ (decomposition.colour == "ycocg") for m in masks]
     return [np.where(high, np.int64(samples.max), np.int64(samples.min)) for high in masks]

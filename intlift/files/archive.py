@@ -17,7 +17,7 @@ from intlift.files.signals.reading import checked_format
 from intlift.files.signals.recording import Recording
 from intlift.scheme import IntegerScheme, document
 from intlift.scheme.decomposition import Decomposition
-from intlift.transform.coefficients import Coefficients, decomposition_in, lwt_arguments
+from intlift.transform.coefficients import Coefficients, cropping_to, decomposition_in, lwt_arguments
 from intlift.transform.packets import PacketCoefficients, decomposition_of_packets, packets_from_array
 from intlift.transform.stacked import Stacked
 
@@ -41,7 +41,11 @@ def decomposition_of_part(part: Part) -> Decomposition:
 def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> None:
     """It has the oldest format that will do, so that as many releases open it as can."""
     first = parts[0]
-    is_new = isinstance(first, PacketCoefficients) or _needs_third_format(decomposition_of_part(first))
+    is_new = (
+        isinstance(first, PacketCoefficients)
+        or _is_padded(first)
+        or _needs_third_format(decomposition_of_part(first))
+    )
     members: dict[str, Any] = {}
     if (
         not is_new
@@ -62,6 +66,8 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
             layout = {"axes": part.axes, "dtype": part.dtype.str, "undecimated": isinstance(part, Stacked)}
             if isinstance(part, PacketCoefficients):
                 layout["tree"] = part.paths()
+            if isinstance(part, Coefficients) and _is_padded(part):
+                layout["sample_shape"] = part.sample_shape
             members[f"{prefix}coefficients"] = (
                 part.bands if isinstance(part, Stacked) else part.to_array(copy=False)
             )
@@ -71,7 +77,12 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
 
 
 def _needs_third_format(decomposition: Decomposition) -> bool:
-    return any(axis.scheme.to_dict()["format"] > 1 for axis in decomposition.axes)
+    tuned = any(axis.scheme.to_dict()["format"] > 1 for axis in decomposition.axes)
+    return tuned or decomposition.colour == "ict"
+
+
+def _is_padded(part: Part) -> bool:
+    return isinstance(part, Coefficients) and part.sample_shape is not None
 
 
 def _fits_first_format(coefficients: Coefficients, source: Recording) -> bool:
@@ -130,9 +141,10 @@ def _part(member: Member, prefix: str) -> Part:
     if "tree" in layout:
         (axis,) = layout["axes"]
         return packets_from_array(array, decomposition, axis, np.dtype(layout["dtype"]), layout["tree"])
-    return Coefficients.from_array(
+    part = Coefficients.from_array(
         array, dtype=layout["dtype"], **lwt_arguments(decomposition, layout["axes"])
     )
+    return cropping_to(layout["sample_shape"], part) if "sample_shape" in layout else part
 
 
 def load_coefficients(path: str | os.PathLike[str], planes: str | None = None) -> Any:

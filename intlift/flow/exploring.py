@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from intlift import limits
 from intlift.analysis.bands import band_reports, bit_rate
 from intlift.families import FAMILIES
@@ -20,6 +22,7 @@ from intlift.rtl import Forward1D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.scheme import IntegerScheme
 from intlift.synthesis.placing import Synthesis, synthesise
+from intlift.transform.arguments import Axes
 from intlift.transform.decimated import lwt
 from intlift.wavelets.forms import refactored
 from intlift.wavelets.sources import Wavelet
@@ -54,9 +57,9 @@ def explore(
     scale: str = "lift",
     wide: bool = False,
     realign: bool = False,
-    data: Any = None,
+    data: ArrayLike | None = None,
     levels: int = 3,
-    axes: Any = None,
+    axes: Axes = None,
     synth: str | None = None,
     executor: Executor | None = None,
     cache: str | os.PathLike[str] | None = None,

@@ -81,12 +81,12 @@ def _samples_of(part: Part) -> np.ndarray:
 
 
 def restored(parts: Sequence[Part], source: Recording, *, clip: bool = False) -> Recording:
-    """Dropped bits are a loss, so they imply `clip`: to the samples' bits, or else to their dtype."""
+    """Dropped bits and the ICT imply `clip`: to the samples' bits, or else to their dtype."""
     planes = []
     for part in parts:
         plane = _samples_of(part)
         whole = decomposition_of_part(part)
-        if (clip or whole.drop_bits) and part.dtype.kind in "iu":
+        if (clip or not whole.reversible) and part.dtype.kind in "iu":
             bits = min(source.sample_bits or 64, 8 * part.dtype.itemsize)
             least, most = Range.of_samples(bits, part.dtype.kind == "i" and not whole.offset)
             if plane.min() < least or plane.max() > most:
@@ -104,7 +104,7 @@ def check_restores(
     Returns the error.
     """
     back = restored(stored, source)
-    is_lossy = bool(decomposition_of_part(parts[0]).drop_bits)
+    is_lossy = not decomposition_of_part(parts[0]).reversible
     wanted = restored(parts, recording) if is_lossy else recording
     pairs = list(zip(back.planes(), wanted.planes(), strict=True))
     if not all(a.dtype == b.dtype and np.array_equal(a, b) for a, b in pairs):

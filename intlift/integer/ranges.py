@@ -18,6 +18,7 @@ from intlift.integer.gains import Gain, input_gains, interleaved, joint_depth
 from intlift.integer.level_errors import HIGH, LOW, TOO_MUCH_GAIN, level_errors, signals_of
 from intlift.scheme import IntegerScheme
 from intlift.scheme.decomposition import Decomposition
+from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS
 
 # Which band of each pass, as LOW or HIGH, in the order of the passes. The last may be a step's index.
 Path = tuple[int, ...]
@@ -129,6 +130,9 @@ def prepared_range(decomposition: Decomposition, samples: Range) -> Range:
     values = centred.times(1 << decomposition.guard_bits)
     if decomposition.colour is None:
         return values
+    if decomposition.colour == "ict":
+        sums = Range.union(Range.sum([values.times(weight) for weight in row]) for row in ICT_WEIGHTS)
+        return Range(*(end + (1 << ICT_SHIFT - 1) >> ICT_SHIFT for end in sums))
     # The luma is a mean of the components, and the other two are differences of such means.
     return Range.union([values, Range.sum([values, values.times(-1)])])
 

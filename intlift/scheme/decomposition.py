@@ -8,10 +8,11 @@ from intlift import limits
 from intlift.errors import InputError
 from intlift.scheme import document
 from intlift.scheme.common import pass_direction
+from intlift.scheme.ict import FEWEST_ICT_GUARD_BITS
 from intlift.scheme.integer import IntegerScheme
 from intlift.scheme.real import Scheme
 
-COLOURS = ("rct", "ycocg")
+COLOURS = ("rct", "ycocg", "ict")
 _SETTINGS = ("offset", "guard_bits", "colour", "weighted", "drop_bits")
 
 
@@ -62,6 +63,11 @@ class Decomposition:
             limits.one_of("colour", self.colour, COLOURS)
         if len({type(axis.scheme) for axis in self.axes}) > 1:
             raise InputError("the axes' wavelets must be all integer or all real")
+        if self.colour == "ict" and self.integer and self.guard_bits < FEWEST_ICT_GUARD_BITS:
+            raise InputError(
+                f"the ICT rounds, so it needs at least {FEWEST_ICT_GUARD_BITS} guard bits; "
+                "6 keep it close to the real transform"
+            )
         if self.drop_bits and not self.integer:
             raise InputError("drop_bits is for an integer transform: a real one rounds nothing")
         if self.weighted and (len(self.axes) != 2 or not self.integer):
@@ -72,6 +78,11 @@ class Decomposition:
     @property
     def integer(self) -> bool:
         return all(isinstance(axis.scheme, IntegerScheme) for axis in self.axes)
+
+    @property
+    def reversible(self) -> bool:
+        """Whether the inverse retraces every value of the forward transform."""
+        return not self.drop_bits and self.colour != "ict"
 
     @property
     def levels(self) -> int:

@@ -1,7 +1,7 @@
 """The arguments that `lwt`, `swt` and their coefficients share, checked and with their defaults filled in."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from intlift import limits
 from intlift.errors import InputError
@@ -11,6 +11,14 @@ from intlift.wavelets.integer_scheme import integer_scheme
 from intlift.wavelets.sources import Wavelet, bank_of
 
 MOST_AXES = 8
+
+# A sequence has an item for each transformed axis.
+Wavelets = Wavelet | Sequence[Wavelet]
+Levels = int | Sequence[int | None] | None
+Axes = int | Sequence[int] | None
+Modes = str | Sequence[str | None] | None
+Origin = int | Sequence[int] | None
+Colour = Literal["rct", "ycocg", "ict"] | None
 
 _SAME_MODES = {"per": "periodization", "zpd": "zero"}
 # PyWavelets' other modes extend the signal before filtering, which no rule here equals.
@@ -43,6 +51,12 @@ def checked_mode(mode: Any) -> str:
     if isinstance(mode, str):
         mode = _SAME_MODES.get(mode, mode)
     return limits.one_of("mode", mode, MODES)
+
+
+def axis_or_axes(axis: int | None, axes: Axes) -> Axes:
+    if axis is not None and axes is not None:
+        raise InputError("give axis or axes, not both")
+    return axes if axis is None else (axis,)
 
 
 def checked_axes(axes: Any, ndim: int, colour: str | None = None) -> tuple[int, ...]:

@@ -7,15 +7,19 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
 
+from intlift import limits
 from intlift.algebra.bank import FilterBank
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.transform import arguments, band_lists
+from intlift.transform.arguments import Axes, Colour, Levels, Modes, Origin, Wavelets
 from intlift.transform.compiled_levels import CompiledLevels
 from intlift.transform.layout import LevelLayout, Phase, level_layouts
-from intlift.transform.samples import as_array, as_floats, as_integers
+from intlift.transform.real_values import real_values
+from intlift.transform.samples import as_array, as_floats, nearly_integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,7 @@ class Coefficients:
     """A transform's bands, and the arguments of `lwt`. `dtype` is that of the original samples.
 
     `scheme`, `level` and `mode` are tuples, with an item for each of `axes`, where the axes differ.
+    With `pad`, `sample_shape` is the shape that `ilwt` crops to.
     Get one from `lwt`, `from_array` or `from_list`.
     """
 
@@ -39,6 +44,7 @@ class Coefficients:
     guard_bits: int = 0
     colour: str | None = None
     drop_bits: int = 0
+    sample_shape: tuple[int, ...] | None = field(default=None, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -90,6 +96,13 @@ class Coefficients:
         """The input's shape, with the low band first on each axis. `copy=False` gives the array itself."""
         return self._array.copy() if copy else self._array
 
+    def to_real(self) -> np.ndarray:
+        """As `to_array`, in floats and in the units of the real transform, which it equals up to rounding.
+
+        It undoes the guard bits, a dropped scale, a shift before each level, weights and dropped bits.
+        """
+        return real_values(self._array, self._decomposition, self._layouts)
+
     def to_list(self) -> list[Any]:
         """The bands in the order of PyWavelets' `wavedec`, `wavedec2` or `wavedecn`.
 
@@ -109,18 +122,19 @@ class Coefficients:
     @classmethod
     def from_array(
         cls,
-        array: Any,
-        wavelet: Any,
-        level: Any = 1,
+        array: ArrayLike,
+        wavelet: Wavelets,
+        level: Levels = 1,
         *,
-        axes: Any = None,
-        mode: Any = None,
-        origin: Any = None,
-        dtype: Any = None,
+        axis: int | None = None,
+        axes: Axes = None,
+        mode: Modes = None,
+        origin: Origin = None,
+        dtype: DTypeLike | None = None,
         weighted: bool = False,
         offset: int = 0,
         guard_bits: int = 0,
-        colour: str | None = None,
+        colour: Colour = None,
         drop_bits: int = 0,
     ) -> "Coefficients":
         """Coefficients from what `to_array` gave, and the arguments that `lwt` was given."""
@@ -129,7 +143,7 @@ class Coefficients:
             array.shape,
             wavelet,
             level,
-            axes,
+            arguments.axis_or_axes(axis, axes),
             mode,
             origin,
             weighted=weighted,
@@ -138,7 +152,7 @@ class Coefficients:
             colour=colour,
             drop_bits=drop_bits,
         )
-        array = as_integers(array) if result._decomposition.integer else as_floats(array)
+        array = nearly_integers(array) if result._decomposition.integer else as_floats(array)
         dtype = array.dtype if dtype is None else _checked_dtype(dtype)
         return result._with_array(array.copy(), dtype)
 
@@ -146,16 +160,17 @@ class Coefficients:
     def from_list(
         cls,
         bands: Sequence[Any],
-        wavelet: Any,
+        wavelet: Wavelets,
         *,
-        axes: Any = None,
-        mode: Any = None,
-        origin: Any = None,
-        dtype: Any = None,
+        axis: int | None = None,
+        axes: Axes = None,
+        mode: Modes = None,
+        origin: Origin = None,
+        dtype: DTypeLike | None = None,
         weighted: bool = False,
         offset: int = 0,
         guard_bits: int = 0,
-        colour: str | None = None,
+        colour: Colour = None,
         drop_bits: int = 0,
     ) -> "Coefficients":
         """Coefficients from what `to_list` gave, or from PyWavelets in its mode `"periodization"`.
@@ -163,7 +178,7 @@ class Coefficients:
         A band that is `None` is all zeros.
         """
         ndim = band_lists.dimensions(bands)
-        axes = arguments.checked_axes(axes, ndim, colour)
+        axes = arguments.checked_axes(arguments.axis_or_axes(axis, axes), ndim, colour)
         array, levels = band_lists.joined(bands, axes, arguments.checked_origins(origin, axes, ndim))
         return cls.from_array(
             array,
@@ -271,6 +286,24 @@ def lwt_arguments(decomposition: Decomposition, axes: Any = None) -> dict[str, A
         "origin": tuple(axis.origin for axis in decomposition.axes),
         **decomposition.settings,
     }
+
+
+def padded_shape(shape: Sequence[int], layout: Coefficients) -> tuple[int, ...]:
+    """`shape`, with each transformed axis raised to a multiple of 2 to the power of its levels."""
+    levels = dict(zip(layout.axes, (axis.levels for axis in layout._decomposition.axes), strict=True))
+    return tuple(length + -length % (1 << levels.get(axis, 0)) for axis, length in enumerate(shape))
+
+
+def cropping_to(shape: Sequence[int], coefficients: Coefficients) -> Coefficients:
+    """The same coefficients, known to be of padded samples of this shape."""
+    shape = tuple(
+        limits.whole_number("a length of the samples", length, 1, limits.SAMPLES) for length in shape
+    )
+    if padded_shape(shape, coefficients) != coefficients.shape:
+        raise InputError(f"samples of the shape {shape} are not padded to {coefficients.shape}")
+    result = coefficients._with_array(coefficients._array, coefficients.dtype)
+    vars(result).update(sample_shape=shape)
+    return result
 
 
 def decomposition_in(coefficients: Coefficients) -> Decomposition:

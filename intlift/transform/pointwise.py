@@ -7,6 +7,7 @@ import numpy as np
 
 from intlift.errors import InputError
 from intlift.scheme.decomposition import Decomposition
+from intlift.scheme.ict import ICT, ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT, INVERSE_ICT_WEIGHTS, Weights
 from intlift.transform.layout import Phase
 from intlift.transform.samples import INTEGERS, TOO_LARGE, magnitude
 
@@ -76,9 +77,19 @@ def restored(values: np.ndarray, decomposition: Decomposition) -> np.ndarray:
     return values.astype(dtype) + np.array(offset % (1 << 64), np.uint64).astype(dtype)
 
 
+def _mixed(values: np.ndarray, matrix: np.ndarray, weights: Weights) -> tuple[np.ndarray, ...]:
+    """Each pixel times a matrix. Integers take its `weights` in fixed point."""
+    if values.dtype.kind != "i":
+        return tuple(values @ row for row in matrix)
+    wide = values.astype(_holding(3 * (magnitude(values) + 1) << ICT_SHIFT))
+    return tuple(rounded_shift(wide @ np.array(row, wide.dtype), ICT_SHIFT) for row in weights)
+
+
 def _colour_forward(values: np.ndarray, colour: str) -> None:
     red, green, blue = (values[..., index] for index in range(3))
-    if colour == "rct":
+    if colour == "ict":
+        planes = _mixed(values, ICT, ICT_WEIGHTS)
+    elif colour == "rct":
         planes = _halved(red + 2 * green + blue, 2), blue - green, red - green
     else:
         orange = red - blue
@@ -90,7 +101,9 @@ def _colour_forward(values: np.ndarray, colour: str) -> None:
 
 def _colour_inverse(values: np.ndarray, colour: str) -> None:
     luma, first, second = (values[..., index] for index in range(3))
-    if colour == "rct":
+    if colour == "ict":
+        planes = _mixed(values, INVERSE_ICT, INVERSE_ICT_WEIGHTS)
+    elif colour == "rct":
         green = luma - _halved(first + second, 2)
         planes = second + green, green, first + green
     else:

@@ -11,6 +11,7 @@ from intlift.errors import InputError
 
 TOO_LARGE = "these values are too large to transform in 64-bit integers; scale them down first"
 INTEGERS = [np.dtype(name) for name in ("int16", "int32", "int64")]
+_WIDEST_HAIR = 0.01
 
 
 def as_numbers(values: Any) -> np.ndarray:
@@ -55,6 +56,17 @@ def as_integers(array: np.ndarray) -> np.ndarray:
     if float(np.abs(array).max(initial=0)) > 2.0**53:
         raise InputError(TOO_LARGE)
     return array.astype(np.int64)
+
+
+def nearly_integers(array: np.ndarray) -> np.ndarray:
+    """As `as_integers`, for coefficients that a threshold in floats has left a hair off whole numbers."""
+    if array.dtype.kind != "f" or not np.isfinite(array).all():
+        return as_integers(array)
+    whole = np.rint(array)
+    hair = min(
+        _WIDEST_HAIR, 1e-9 + 8 * float(np.finfo(array.dtype).eps) * float(np.abs(array).max(initial=0))
+    )
+    return as_integers(np.where(np.abs(array - whole) <= hair, whole, array))
 
 
 @functools.cache

@@ -1,8 +1,7 @@
 """The transform of a signal that arrives in pieces."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from intlift import limits
 from intlift.errors import InputError
@@ -35,7 +34,7 @@ class StreamingLwt:
         self._held: list[np.ndarray] = []
         self._done: list[int] = []
 
-    def push(self, samples: Any) -> list[np.ndarray]:
+    def push(self, samples: ArrayLike) -> list[np.ndarray]:
         """Takes the next samples, however few."""
         array = as_numbers(samples)
         if not isinstance(self._scheme, IntegerScheme):

@@ -6,14 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from intlift import limits
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.transform import band_lists, kernel
-from intlift.transform.arguments import checked_axes, checked_mode, is_sequence
+from intlift.transform.arguments import Axes, axis_or_axes, checked_axes, checked_mode, is_sequence
 from intlift.transform.layout import Phase
-from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers, fits
+from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers, fits, nearly_integers
 from intlift.transform.undecimated_pass import UndecimatedPass
 from intlift.transform.undecimated_steps import UndecimatedSteps, undecimated_steps
 from intlift.wavelets.sources import Wavelet
@@ -58,8 +59,8 @@ class UndecimatedCoefficients:
         wavelet: Wavelet,
         *,
         axis: int | None = None,
-        axes: Any = None,
-        mode: Any = "periodization",
+        axes: Axes = None,
+        mode: str | Sequence[str] = "periodization",
         integer: bool | None = None,
     ) -> "UndecimatedCoefficients":
         """Coefficients from what `to_list` gave, and the arguments of `swt`. A `None` is all zeros."""
@@ -74,16 +75,17 @@ class UndecimatedCoefficients:
         dtype = _INT64 if steps.integer else as_floats(np.zeros(1, dtype)).dtype
 
         def copied(band: np.ndarray | None) -> np.ndarray:
-            return np.zeros(given[0].shape, dtype) if band is None else _numbers(band, steps).astype(dtype)
+            if band is None:
+                return np.zeros(given[0].shape, dtype)
+            return _numbers(nearly_integers(band) if steps.integer else band, steps).astype(dtype)
 
         highs = [band_lists.item_of({p: copied(band) for p, band in level.items()}) for level in levels[::-1]]
         return cls(copied(low), tuple(highs), axes[-1], _mode(mode, steps), steps, axes[:-1])
 
 
 def _axes(axis: int | None, axes: Any, ndim: int) -> tuple[int, ...]:
-    if axis is not None and axes is not None:
-        raise InputError("give axis or axes, not both")
-    return checked_axes([-1 if axis is None else axis] if axes is None else axes, ndim)
+    axes = axis_or_axes(axis, axes)
+    return checked_axes(-1 if axes is None else axes, ndim)
 
 
 def _is_integer(integer: bool | None, wavelet: Wavelet, dtype: np.dtype) -> bool:
@@ -118,13 +120,13 @@ def _pass(steps: UndecimatedSteps, mode: str | tuple[str, ...], axis: int, level
 
 
 def swt(
-    x: Any,
+    x: ArrayLike,
     wavelet: Wavelet,
     level: int = 1,
     *,
     axis: int | None = None,
-    axes: Any = None,
-    mode: Any = "periodization",
+    axes: Axes = None,
+    mode: str | Sequence[str] = "periodization",
     integer: bool | None = None,
     workers: int | None = None,
 ) -> UndecimatedCoefficients:

@@ -156,7 +156,7 @@ def test_wavelets_and_modes_by_axis_equal_pywavelets(rng):
         ((4, 4), {"wavelet": ("5/3", intlift.Scheme([]))}, "all integer or all real"),
         ((4, 4), {"colour": "rct"}, "not 3"),
         ((4, 3), {"colour": "rct", "axes": (0, 1)}, "cannot be transformed"),
-        ((4, 3), {"colour": "ict"}, "rct, ycocg"),
+        ((4, 3), {"colour": "yuv"}, "rct, ycocg"),
         ((4, 4), {"guard_bits": -1}, "guard_bits"),
         ((4, 4), {"offset": 0.5}, "offset"),
         ((4, 4), {"weighted": True, "level": (1, 2)}, "as many levels"),
