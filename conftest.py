@@ -22,7 +22,7 @@ from hypothesis import HealthCheck, Phase, settings
 from intlift import ToolError
 from intlift.cli import main
 from intlift.tools import find_tool
-from intlift.verify import stimulus
+from intlift.verify import simulators
 
 settings.register_profile(
     "quick",
@@ -100,6 +100,18 @@ def fusesoc(tmp_path):
     return run
 
 
+def limit_the_stimulus(monkeypatch, seconds):
+    """Verilator gets about as much of it as Icarus, which is then the quicker and is chosen."""
+    for name, limit in {"amaranth": seconds, "icarus": seconds, "verilator": seconds / 100}.items():
+        monkeypatch.setitem(simulators.TIME_LIMITS, name, limit)
+
+
+@pytest.fixture(autouse=True)
+def short_stimulus(request, monkeypatch):
+    if not request.node.get_closest_marker("whole_stimulus"):
+        limit_the_stimulus(monkeypatch, 2.5)
+
+
 @pytest.fixture
-def small_stimulus(monkeypatch):
-    monkeypatch.setitem(stimulus._WORK, "icarus", 1.2e7)
+def small_stimulus(short_stimulus, monkeypatch):
+    limit_the_stimulus(monkeypatch, 0.6)

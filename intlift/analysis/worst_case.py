@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from intlift.scheme.edges import add_step_transposed, edge_rule
 # Samples times steps, over all the inputs. It shortens the inputs of long schemes at deep levels.
 _WORK = 4e8
 _LONGEST = 1 << 14
+# For each result of a colour transform: which of red, green and blue are high where it is greatest.
+_COLOURS = {"rct": ("rgb", "g"), "ycocg": ("rgb", "g", "r"), "ict": ("rgb", "b", "r")}
 
 
 @functools.lru_cache(maxsize=4096)
@@ -64,10 +66,27 @@ def _places(scheme: IntegerScheme, gain: Gain | None, level: int, longest: int) 
     return IDENTITY._replace(length=np.array([length]), row=np.array([length >> level + 1]))
 
 
+def _in_each_lane(scheme: IntegerScheme, key: tuple[int, int], lanes: int, longest: int) -> list[np.ndarray]:
+    """The weights of `lanes` neighbouring samples of a signal, in the middle of a line."""
+    if not key[0]:
+        return [np.ones(min(lanes, longest))]
+    inner = longest_line(scheme, key[0])
+    length = min(longest, inner + (lanes << key[0]))
+    first = min(inner, length) >> key[0] + 1
+    return [_weights(scheme, *key, length, first + lane) for lane in range(lanes)]
+
+
 def worst_cases(
-    decomposition: Decomposition, samples: Range, max_width: int | None = None
+    decomposition: Decomposition,
+    samples: Range,
+    max_width: int | None = None,
+    lanes: Callable[[int], int] = lambda level: 1,
 ) -> list[np.ndarray]:
-    """With a colour transform, they have the colours that its results are greatest for."""
+    """With a colour transform, they have the colours that its results are greatest for.
+
+    `lanes` says how many samples of a line a level takes at once. Each lane has registers of its own, and
+    gets worst cases of its own.
+    """
     schemes, signals = schemes_of(decomposition), list(_signals(decomposition))
     gains = [
         input_gains(scheme, joint_depth(scheme, axis.levels)) if axis.levels else {}
@@ -86,16 +105,19 @@ def worst_cases(
                 _weights(scheme, *key, int(gain.length[i]), int(gain.row[i]))
                 for scheme, key, gain, i in zip(schemes, keys, places, best, strict=True)
             ]
-            signs = functools.reduce(
-                np.multiply.outer, [np.sign(f.round(12)).astype(np.int8) for f in factors]
-            )
-            high = sign * signs > 0
-            found[high.shape, high.tobytes()] = high
+            level = max(own for own, _ in keys)
+            # Once the pass along the line has split it, a beat has half as many samples of each band.
+            count = lanes(level) >> (keys[-1][0] == level)
+            others = _in_each_lane(schemes[-1], keys[-1], count, sides[-1]) if count > 1 else []
+            for along in [factors[-1], *others]:
+                signs = [np.sign(weights.round(12)).astype(np.int8) for weights in (*factors[:-1], along)]
+                high = sign * functools.reduce(np.multiply.outer, signs) > 0
+                found[high.shape, high.tobytes()] = high
     masks = list(found.values())
-    if decomposition.colour == "ict":
-        # White, blue and red, against their opposites, for Y, Cb and Cr.
-        masks = [np.stack(rgb, axis=-1) for m in masks for rgb in ([m, m, m], [~m, ~m, m], [m, ~m, ~m])]
-    elif decomposition.colour:
-        # The RCT takes green from the others, and YCoCg takes the others from green.
-        masks = [np.stack([m, ~m, m], axis=-1) ^ (decomposition.colour == "ycocg") for m in masks]
+    if decomposition.colour:
+        masks = [
+            np.stack([mask if letter in colour else ~mask for letter in "rgb"], axis=-1)
+            for mask in masks
+            for colour in _COLOURS[decomposition.colour]
+        ]
     return [np.where(high, np.int64(samples.max), np.int64(samples.min)) for high in masks]

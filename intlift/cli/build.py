@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from intlift.cli.arguments import WAVELET_HELP, AsJson, read_wavelet
-from intlift.cli.console import activity, advice_lines, facts, report
+from intlift.cli.console import activity, advice_lines, facts, note, report
 from intlift.cli.options import Given, declared, with_options
 from intlift.errors import InputError
 from intlift.spec.request import PIPELINE_OPTIONS, AllOptions
@@ -37,6 +37,7 @@ def command(
     """Factor, round, generate, check against the golden model, and write Verilog."""
     from intlift.flow.building import build_recipe
     from intlift.flow.recipe import recipe_for, stored_recipe
+    from intlift.verify.checking import check_warnings
 
     stored = stored_recipe(wavelet)
     for_images = "preset" in options or (stored is not None and stored.spec.options.dimensions == 2)
@@ -49,10 +50,14 @@ def command(
     lines = [f"{recipe.module}: {len(scheme.steps)} steps", "", str(scheme), ""]
     if vertical is not None:
         lines += ["down the columns:", str(vertical), ""]
+    for line in check_warnings(built["check"]):
+        note(line)
     report(as_json, built, [*lines, *_summary(built, output), *advice_lines(built["advice"])])
 
 
 def _summary(core: dict[str, Any], output: Path) -> list[str]:
+    from intlift.verify.checking import check_in_words
+
     streams = (f"{port} {s['slots']} x {s['value_bits']} bits" for port, s in core["streams"].items())
     lines = {"edge rule": core["scheme"]["mode"], "streams": ", ".join(streams)}
     for label, row in core["widths"].items():
@@ -82,8 +87,7 @@ def _summary(core: dict[str, Any], output: Path) -> list[str]:
     lines["noise"] = (
         f"{core['rounding_noise']:.2f} LSB RMS from rounding, {core['noise']:.2f} with coefficient error"
     )
-    matched = core["matched"]
-    lines["check"] = "skipped" if matched is None else f"{matched} samples matched the golden model"
+    lines["check"] = check_in_words(core["check"])
     lines["wrote"] = (
         f"{output / core['verilog']}, core.json, a testbench, a C model, a data sheet and a FuseSoC core"
     )

@@ -1,6 +1,5 @@
 """`intlift sim`."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -8,12 +7,7 @@ import typer
 
 from intlift.cli.arguments import AsJson, Column, CoreFolder, Format, Size
 from intlift.cli.console import activity, note, report
-from intlift.errors import ToolError
 from intlift.files.signals.reading import read_signal
-from intlift.tools import find_tool
-
-# Amaranth's simulator would take minutes on more samples than this.
-_MANY_SAMPLES = 100_000
 
 
 def command(
@@ -22,8 +16,8 @@ def command(
         str | None,
         typer.Option(
             metavar="amaranth|icarus|verilator",
-            help="The last two run the exported Verilog. Default: amaranth; but verilator for a large input, "
-            "and icarus if the Verilog file was changed.",
+            help="The last two run the exported Verilog. Default: whichever of them is installed and "
+            "finishes first, and amaranth if neither is.",
         ),
     ] = None,
     source: Annotated[
@@ -41,11 +35,10 @@ def command(
     from intlift.flow.built import read_build
     from intlift.flow.core_input import samples_for_core
     from intlift.rtl import to_verilog
-    from intlift.rtl.base import cost_of
     from intlift.rtl.cores import core_of
     from intlift.verify.bench import Bench
-    from intlift.verify.checking import check_on
-    from intlift.verify.ordering import size_of
+    from intlift.verify.checking import check_file, check_in_words, check_report, check_warnings
+    from intlift.verify.plan import Plan
 
     recipe, module, verilog = read_build(folder)
     options, samples = recipe.spec.options, None
@@ -53,25 +46,12 @@ def command(
         every_column = "all" if (options.channels or 1) > 1 and not size else None
         samples = samples_for_core(read_signal(source, column or every_column, format, size), options, source)
     core = core_of(recipe.spec)
-    edited = simulator in (None, "amaranth") and to_verilog(core, module, command=recipe.command) != verilog
-    if simulator is None:
-        simulator = _default_simulator(
-            sum(map(size_of, samples or ())) * cost_of(core).clocks_per_sample, edited
-        )
-    if simulator == "amaranth" and edited:
+    with activity("simulating") as progress:
+        plan = Plan(Bench(core, "amaranth", seed, vcd, progress.count, (module, verilog)), samples)
+        check = check_report(check_file(plan, simulator))
+    if check["simulator"] == "amaranth" and to_verilog(core, module, command=recipe.command) != verilog:
         note("the Verilog file differs from what core.json gives; test the file with --simulator icarus")
-    with activity(f"simulating in {simulator}") as progress:
-        matched = check_on(Bench(core, simulator, seed, vcd, progress.count, (module, verilog)), samples)
-    document = {"module": module, "simulator": simulator, "matched": matched, "passed": True}
-    report(
-        as_json, document, [f"{module} in {simulator}: {matched} samples matched the golden model", "PASS"]
-    )
-
-
-def _default_simulator(count: int, edited: bool) -> str:
-    choices = [("verilator", "verilator", count > _MANY_SAMPLES), ("icarus", "iverilog", edited)]
-    for simulator, tool, wanted in choices:
-        with suppress(ToolError):
-            if wanted and find_tool(tool):
-                return simulator
-    return "amaranth"
+    for line in check_warnings(check):
+        note(line)
+    summary = {"simulator": check["simulator"], "matched": check["matched"], "passed": True, "check": check}
+    report(as_json, {"module": module, **summary}, [f"{module}: {check_in_words(check)}", "PASS"])

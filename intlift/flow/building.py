@@ -13,7 +13,7 @@ from intlift.errors import InputError
 from intlift.files.build_folder import check_folder, write_build
 from intlift.flow.c_model import c_model
 from intlift.flow.datasheet import datasheet, noise_figures
-from intlift.flow.plots import figure_bytes, ladder_figure
+from intlift.flow.ladder_svg import ladder_svg
 from intlift.flow.recipe import Recipe, Source, recipe_for
 from intlift.rtl import to_verilog
 from intlift.rtl.base import Core, cost_of
@@ -23,9 +23,9 @@ from intlift.spec.request import AllOptions
 from intlift.spec.spelling import python_names
 from intlift.templates import render
 from intlift.verify.bench import Bench
-from intlift.verify.checking import check_on, default_items, script
+from intlift.verify.checking import CheckReport, check_file, check_report
+from intlift.verify.plan import Plan
 from intlift.verify.script import Progress
-from intlift.verify.testbench import testbench_files
 
 Arguments = ParamSpec("Arguments")
 Folder = str | os.PathLike[str]
@@ -74,8 +74,11 @@ def build(
 def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progress | None = None) -> Report:
     check_folder(folder, recipe.module)
     core = core_of(recipe.spec)
-    matched = check_on(Bench(core, progress=progress)) if check else None
-    files = deliverables(recipe, core)
+    verilog = to_verilog(core, recipe.module, command=recipe.command)
+    plan = Plan(Bench(core, progress=progress, verilog=(recipe.module, verilog)))
+    matched = check_file(plan) if check else None
+    checked = check_report(matched)
+    files = deliverables(recipe, plan, verilog, checked)
     write_build(folder, recipe.module, files)
     widths = {label: [step.bits for step in proven.steps] for label, proven in named_passes(recipe.spec)}
     return {
@@ -83,22 +86,24 @@ def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progres
         **dataclasses.asdict(cost_of(core)),
         **noise_figures(recipe),
         "widths": widths,
-        "matched": matched,
+        "matched": None if matched is None else int(matched),
+        "check": checked,
         "advice": list(recipe.advice),
         "files": [str(folder / name) for name in files],
     }
 
 
-def deliverables(recipe: Recipe, core: Core) -> dict[str, str | bytes]:
+def deliverables(recipe: Recipe, plan: Plan, verilog: str, check: CheckReport) -> dict[str, str | bytes]:
     """Every file by its name, `core.json` first."""
-    module, spec, bench = recipe.module, recipe.spec, Bench(core)
+    module, spec, core = recipe.module, recipe.spec, plan.bench.core
+    testbench, not_in_testbench = plan.shipped_testbench(module)
     return {
         "core.json": json.dumps(_description(recipe, core), indent=2) + "\n",
-        f"{module}.v": to_verilog(core, module, command=recipe.command),
-        **testbench_files(bench.top, module, script(bench, default_items(bench, "icarus")), 0),
+        f"{module}.v": verilog,
+        **testbench,
         **c_model(spec, module),
-        f"{module}.md": datasheet(recipe, core, bench.top),
-        f"{module}_ladder.svg": figure_bytes(ladder_figure(spec.scheme.real()), ".svg"),
+        f"{module}.md": datasheet(recipe, core, plan.bench.top, check, not_in_testbench),
+        f"{module}_ladder.svg": ladder_svg(spec.scheme.real()),
         f"{module}.core": render("fusesoc.core", module=module, options=spec.options),
     }
 

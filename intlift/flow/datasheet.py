@@ -11,6 +11,7 @@ from intlift.scheme.real import float_ladder
 from intlift.spec.core import named_passes
 from intlift.spec.ports import module_pins
 from intlift.templates import render
+from intlift.verify.checking import CheckReport, check_in_words
 
 
 def noise_figures(recipe: Recipe) -> dict[str, float]:
@@ -21,7 +22,9 @@ def noise_figures(recipe: Recipe) -> dict[str, float]:
     return {name: float(np.round(value, 3)) for name, value in figures.items()}
 
 
-def datasheet(recipe: Recipe, core: Core, top: Axi4Stream) -> str:
+def datasheet(
+    recipe: Recipe, core: Core, top: Axi4Stream, check: CheckReport, not_in_testbench: list[str]
+) -> str:
     spec = recipe.spec
     return render(
         "datasheet.md",
@@ -37,5 +40,8 @@ def datasheet(recipe: Recipe, core: Core, top: Axi4Stream) -> str:
         buffers=buffer_beats(core) if can_be_linked(spec) else {},
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
         fields=spec.kind.fields(spec),
+        check=check,
+        what_ran=check_in_words(check),
+        not_in_testbench=not_in_testbench,
         **noise_figures(recipe),
     )

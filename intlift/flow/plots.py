@@ -3,22 +3,20 @@
 import dataclasses
 import io
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from intlift.algebra.numbers import format_number
 from intlift.analysis.bands import leaves, named_bands, stacked_bands
+from intlift.flow.ladder_svg import COLOURS, STEPS_IN_A_ROW, short_number, tap_lines
 from intlift.scheme import Scheme
 from intlift.transform.coefficients import Coefficients
 from intlift.transform.packets import PacketCoefficients
 from intlift.transform.stacked import Stacked
 
-_STEPS_IN_A_ROW = 10
-_LOW, _HIGH = "#1f5fa8", "#c8501e"
+_LOW, _HIGH = COLOURS["even"], COLOURS["odd"]
 
 
 def figure_bytes(figure: Figure, suffix: str) -> bytes:
@@ -35,16 +33,11 @@ def _plain(text: str) -> str:
 
 
 def _rows(scheme: Scheme) -> int:
-    return max(1, -(-len(scheme.steps) // _STEPS_IN_A_ROW))
-
-
-def _number(value: Any) -> str:
-    text = format_number(value, 4)
-    return text if len(text) <= 8 else format_number(float(value), 4)
+    return max(1, -(-len(scheme.steps) // STEPS_IN_A_ROW))
 
 
 def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
-    rows, columns = _rows(scheme), min(len(scheme.steps), _STEPS_IN_A_ROW)
+    rows, columns = _rows(scheme), min(len(scheme.steps), STEPS_IN_A_ROW)
     for row in range(rows):
         steps = scheme.steps[row * columns : (row + 1) * columns]
         rails, end = {"even": -1.5 * row, "odd": -1.5 * row - 1}, len(steps) + 1
@@ -54,7 +47,7 @@ def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
             axes.plot([0.3, end], [y, y], color=colour, linewidth=2, zorder=0)
             axes.text(0.25, y, parity, ha="right", va="center", color=colour)
             if row == rows - 1:
-                factor = "" if scale == 1 else f"\N{MULTIPLICATION SIGN} {_number(scale)}  "
+                factor = "" if scale == 1 else f"\N{MULTIPLICATION SIGN} {short_number(scale)}  "
                 axes.text(end + 0.05, y, f"{factor}{band}", va="center", color=colour)
         for x, step in enumerate(steps, 1):
             target = rails[step.target]
@@ -69,8 +62,8 @@ def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
             axes.text(
                 x, target, "+", ha="center", va="center", bbox={"boxstyle": "circle,pad=0.1", "fc": "white"}
             )
-            lines = [f"{offset:+d}: {_number(tap)}" for offset, tap in step.taps.items()]
-            label = "\n".join(lines if len(lines) <= 8 else [*lines[:7], "..."])
+            lines = tap_lines(step.taps)
+            label = "\n".join(lines)
             box = {"boxstyle": "round", "fc": "0.96", "ec": "0.5"}
             axes.text(
                 x,
@@ -86,13 +79,7 @@ def _draw_ladder(axes: Axes, scheme: Scheme) -> None:
 
 
 def _ladder_width(scheme: Scheme) -> float:
-    return max(6.0, 1.05 * (min(len(scheme.steps), _STEPS_IN_A_ROW) + 2.7))
-
-
-def ladder_figure(scheme: Scheme) -> Figure:
-    figure = Figure(figsize=(_ladder_width(scheme), 1.9 * _rows(scheme)))
-    _draw_ladder(figure.add_axes((0, 0, 1, 1)), scheme)
-    return figure
+    return max(6.0, 1.05 * (min(len(scheme.steps), STEPS_IN_A_ROW) + 2.7))
 
 
 def scheme_figure(scheme: Scheme, title: str) -> Figure:

@@ -76,13 +76,14 @@ def _results(spec: "CoreSpec", lows: list[int]) -> Iterator[tuple[int, int]]:
                     break
 
 
-def coefficient_order(spec: "CoreSpec", length: int) -> CoefficientOrder:
+def coefficient_order(spec: "CoreSpec", length: int, channels: int | None = None) -> CoefficientOrder:
     """The beats of a block with `length` samples in each channel. The last of them has `tlast`.
 
     A round gives a high coefficient of each channel. On the last level, its low one comes first.
+    `channels` keeps only so many of each round.
     """
     levels = spec.options.total_levels
-    channels = spec.options.channels or 1
+    channels = channels or spec.options.channels or 1
     lengths = np.array([-(-length >> level) for level in range(levels + 1)])
     level, pair = np.array(list(_results(spec, lengths[1:].tolist())), np.int64).reshape(-1, 2).T
     shape = (len(level), channels, 2)

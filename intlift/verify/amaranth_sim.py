@@ -13,15 +13,24 @@ from amaranth.sim import Simulator
 
 from intlift.errors import CheckError
 from intlift.rtl import Axi4Stream
-from intlift.verify.script import Batch, Progress, Trace, decode, encode, fields, total_beats, word_bytes
+from intlift.verify.script import (
+    Batch,
+    Progress,
+    Trace,
+    beat_count,
+    decode,
+    encode_with_junk,
+    fields,
+    word_bytes,
+)
 
 # The lowest bits of the driven word are the reset, `width`, `height` and `levels`.
 _RESET = 1
 _WIDTH, _HEIGHT, _LEVELS, _STREAMS = 1, 17, 33, 37
 
 
-class _Port:
-    """One stream's state. It has the same bits in the driven and the observed word: valid, ready, beat."""
+class _StreamEnd:
+    """The source or the sink of one stream. Both wide words have its valid, ready and beat at `offset`."""
 
     def __init__(self, top: Axi4Stream, name: str, offset: int) -> None:
         self.name = name
@@ -38,12 +47,13 @@ class _Port:
         self.held: int | None = None
 
     def start(self, batch: Batch, rng: np.random.Generator) -> None:
-        self.due = len(batch.beats[self.name].last)
-        self.pauses = batch.beats[self.name].pause.tolist()
+        beats = batch.beats[self.name].cut(slice(None))
+        self.due = len(beats.last)
+        self.pauses = beats.pause.tolist()
         self.valid = False
         self.pause = 0
         self.clocks: list[int] = []
-        words: Any = encode(self.stream, batch.beats[self.name], rng) if self.inward else []
+        words: Any = encode_with_junk(self.stream, beats, rng) if self.inward else []
         self.words = [int.from_bytes(word.tobytes(), "little") for word in words]
 
     def drive(self, batch: Batch, clock: int, rng: random.Random) -> int:
@@ -88,11 +98,11 @@ class _Port:
             )
 
 
-def _harness(top: Axi4Stream) -> tuple[Module, list[_Port], Signal, Signal]:
+def _between_two_words(top: Axi4Stream) -> tuple[Module, list[_StreamEnd], Signal, Signal]:
     """The core between two wide signals, since every access from a testbench is slow."""
     ports, offset = [], _STREAMS
     for name in top.streams:
-        ports.append(_Port(top, name, offset))
+        ports.append(_StreamEnd(top, name, offset))
         offset += 2 + ports[-1].bits
     m, driven, observed = Module(), Signal(offset), Signal(offset)
     m.submodules.dut = top
@@ -115,7 +125,9 @@ def _harness(top: Axi4Stream) -> tuple[Module, list[_Port], Signal, Signal]:
     return m, ports, driven, observed
 
 
-def _play(batch: Batch, ports: list[_Port], rng: random.Random, trace: Trace) -> Generator[int, int, None]:
+def _play(
+    batch: Batch, ports: list[_StreamEnd], rng: random.Random, trace: Trace
+) -> Generator[int, int, None]:
     """Yields what to drive in each clock, and is sent what was seen at its end."""
     quiet = 0
     size = batch.columns << _WIDTH | batch.rows << _HEIGHT | batch.levels << _LEVELS
@@ -142,8 +154,9 @@ def _play(batch: Batch, ports: list[_Port], rng: random.Random, trace: Trace) ->
 def simulate_amaranth(
     top: Axi4Stream, batches: Sequence[Batch], *, seed: int, vcd: Path | None, progress: Progress | None
 ) -> list[Trace]:
-    m, ports, driven, observed = _harness(top)
-    traces, total = [Trace() for _ in batches], total_beats(batches)
+    m, ports, driven, observed = _between_two_words(top)
+    traces = [Trace() for _ in batches]
+    total = sum(beat_count(beats) for batch in batches for beats in batch.beats.values())
 
     def clocks() -> Generator[int, int, None]:
         rng, junk = random.Random(seed), np.random.default_rng(seed)

@@ -1,10 +1,13 @@
 """A design in a simulator of the user's choice."""
 
+import functools
 import os
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from amaranth.lib import wiring
@@ -13,18 +16,19 @@ from intlift import limits
 from intlift.errors import CheckError, InputError
 from intlift.files.writing import replacing
 from intlift.rtl import Axi4Stream, to_verilog
-from intlift.rtl.base import Core, cost_of
-from intlift.spec.channel_order import longest_pause
-from intlift.spec.core import coefficient_stream_names, sample_stream_name
-from intlift.spec.streams import Beats
+from intlift.rtl.base import Core
+from intlift.spec.streams import Beats, raster_beats
 from intlift.tools import scratch_folder
 from intlift.verify.amaranth_sim import simulate_amaranth
 from intlift.verify.model import Item
-from intlift.verify.ordering import beats_on
-from intlift.verify.script import Batch, Progress, Trace
-from intlift.verify.verilog_sim import simulate_verilog
+from intlift.verify.script import Batch, Pins, Progress, Trace, beat_count
+from intlift.verify.simulators import SIMULATORS
+from intlift.verify.stimulus import Stimulus
+from intlift.verify.testbench import testbench_files
+from intlift.verify.vectors import Vectors, vectors_of
+from intlift.verify.verilog_sim import compiled, traces_in
 
-SIMULATORS = ("amaranth", "icarus", "verilator")
+_WAVES, _TRACE = "waves.vcd", "trace.hex"
 
 
 @dataclass
@@ -44,19 +48,22 @@ class Bench:
         self.top._MustUse__silence = True
         limits.one_of("simulator", self.simulator, SIMULATORS)
         self.seed = limits.whole_number("seed", self.seed, 0, 1 << 64)
-        self.frames = hasattr(self.top, "width")
+        self.pins = Pins.of(self.top)
+        self.frames = self.pins.frames
         self.spec = self.core.spec if isinstance(self.core, Core) else None
 
+    @functools.cached_property
+    def stimulus(self) -> Stimulus:
+        return Stimulus(self.core, self.seed)
+
     def names(self, direction: str) -> list[str]:
-        return [name for name, stream in self.top.streams.items() if stream.direction == direction]
+        return [name for name, stream in self.pins.streams.items() if stream.direction == direction]
 
     def settings(self, item: Item) -> tuple[int, int, int]:
         """The values for the ports `height`, `width` and `levels`, or 0 where there is none."""
-        if not self.frames:
-            return 0, 0, 0
-        rows, columns = item[sample_stream_name(self.spec) if self.spec else self.names("in")[0]].shape[:2]
-        if self.spec and self.spec.options.runtime_levels:
-            return rows, columns, len(item[coefficient_stream_names(self.spec)[0]])
+        if self.spec:
+            return self.stimulus.settings(item)
+        rows, columns = item[self.names("in")[0]].shape[:2] if self.frames else (0, 0)
         return rows, columns, 0
 
     def batch(self, items: Sequence[Item], gaps: float = 0.0, stalls: float = 0.0) -> Batch:
@@ -66,50 +73,47 @@ class Bench:
                 raise InputError(
                     f"{name} is a share of the clocks, from 0 to below 1, not {limits.shown(share)}"
                 )
-        beats = {
-            name: Beats.joined(beats_on(self.spec, name, stream, item[name]) for item in items)
-            for name, stream in self.top.streams.items()
-        }
         rows, columns, levels = self.settings(items[0])
-        batch = Batch(beats=beats, gaps=gaps, stalls=stalls, columns=columns, rows=rows, levels=levels)
-        if self.spec is None:
-            return replace(batch, patience=batch.patience + 64 * columns)
-        cost, options = cost_of(self.core), self.spec.options
-        if options.channel_core:
-            return replace(batch, linger=cost.latency + 16, patience=longest_pause(self.spec))
-        if columns > (options.max_width or 0) or rows > limits.CORE_HEIGHT:
-            raise InputError(
-                f"a frame of {columns} by {rows} is too large: this core takes up to "
-                f"{options.max_width} by {limits.CORE_HEIGHT}"
-            )
-        if self.frames and not options.backpressure:
-            pixels = beats["s_axis"]
-            pixels.pause[pixels.last] = cost.line_blanking if columns < cost.narrow_row else 0
-            pixels.pause[np.roll(pixels.user, -1)] = cost.frame_blanking
-        row = -(-columns // options.samples_per_clock) + cost.shortest_row
-        turn = row + cost.latency * options.shared
-        flush = options.total_levels * (cost.latency + (cost.latency_rows + 1) * turn)
-        return replace(batch, linger=cost.latency + 4, patience=(4 * flush << options.shared) + 64)
+        batch = Batch(beats={}, gaps=gaps, stalls=stalls, columns=columns, rows=rows, levels=levels)
+        if self.spec:
+            beats = {name: self.stimulus.beats(name, items) for name in self.pins.streams}
+            return self.stimulus.paced(replace(batch, beats=beats))
+        beats = {
+            name: Beats.joined(raster_beats(stream, item[name]) for item in items)
+            for name, stream in self.pins.streams.items()
+        }
+        return replace(batch, beats=beats, patience=batch.patience + 64 * columns)
 
     def simulate(self, batches: Sequence[Batch]) -> list[Trace]:
+        with self._folder() as folder:
+            if self.simulator == "amaranth":
+                vcd = folder / _WAVES if self.vcd else None
+                return simulate_amaranth(self.top, batches, seed=self.seed, vcd=vcd, progress=self.progress)
+            vectors = [vectors_of(self.pins, batch) for batch in batches]
+            self._run(vectors, folder, sum(batch.beats for batch in vectors) > 100_000, trace=_TRACE)
+            return traces_in(self.pins, (folder / _TRACE).read_text())
+
+    def testbench(self, module: str, batches: Sequence[Vectors], **options: Any) -> dict[str, bytes]:
+        return testbench_files(self.pins, module, batches, self.seed, **options)
+
+    def run_testbench(self, batches: Sequence[Vectors], *, optimise: bool) -> None:
+        """Raises `BenchFailure` if the testbench, which checks the outputs itself, fails."""
+        with self._folder() as folder:
+            self._run(batches, folder, optimise)
+
+    def _run(self, batches: Sequence[Vectors], folder: Path, optimise: bool, trace: str = "") -> None:
+        module, verilog = self.verilog or ("core", to_verilog(self.core, "core"))
+        files = self.testbench(module, batches, trace=trace, vcd=_WAVES if self.vcd else "")
+        files[f"{module}.v"] = verilog.encode()
+        program = compiled(self.simulator, files, folder, vcd=bool(self.vcd), optimise=optimise)
+        program.run(progress=self.progress, beats=sum(batch.beats for batch in batches))
+
+    @contextmanager
+    def _folder(self) -> Iterator[Path]:
         with scratch_folder() as scratch:
-            folder, waves = Path(scratch), Path(scratch) / "waves.vcd"
+            waves = Path(scratch) / _WAVES
             try:
-                if self.simulator == "amaranth":
-                    vcd = waves if self.vcd else None
-                    return simulate_amaranth(
-                        self.top, batches, seed=self.seed, vcd=vcd, progress=self.progress
-                    )
-                return simulate_verilog(
-                    self.top,
-                    *(self.verilog or ("core", to_verilog(self.core, "core"))),
-                    batches,
-                    simulator=self.simulator,
-                    seed=self.seed,
-                    folder=folder,
-                    vcd=waves.name if self.vcd else "",
-                    progress=self.progress,
-                )
+                yield Path(scratch)
             except KeyboardInterrupt:
                 waves.unlink(missing_ok=True)
                 raise
@@ -123,13 +127,20 @@ class Bench:
 def check_framing(bench: Bench, batch: Batch, trace: Trace) -> None:
     """Every beat that was due has moved, with the right values beside `tdata`."""
     for name, wanted in batch.beats.items():
-        if len(trace.clocks[name]) != len(wanted.last):
-            raise CheckError(f"{name} moved {len(trace.clocks[name])} beats, and {len(wanted.last)} were due")
+        if len(trace.clocks[name]) != beat_count(wanted):
+            raise CheckError(
+                f"{name} moved {len(trace.clocks[name])} beats, and {beat_count(wanted)} were due"
+            )
     for name, got in trace.beats.items():
-        stream = bench.top.streams[name]
-        present = {"keep": stream.has_keep, "last": True, "user": True, "id": bench.spec, "dest": bench.spec}
-        for signal in filter(present.get, present):
-            if (wrong := np.argwhere(getattr(got, signal) != getattr(batch.beats[name], signal))).size:
-                raise CheckError(f"{name}_t{signal} is wrong on beat {wrong[0, 0]}")
+        check_sideband(bench, name, got, batch.beats[name].cut(slice(None)))
     if trace.error_clocks:
         raise CheckError("error went high on good frames")
+
+
+def check_sideband(bench: Bench, name: str, got: Beats, wanted: Beats, first: int = 0) -> None:
+    """Both start at the batch's beat `first`."""
+    has_keep = bench.pins.streams[name].has_keep
+    present = {"keep": has_keep, "last": True, "user": True, "id": bench.spec, "dest": bench.spec}
+    for signal in filter(present.get, present):
+        if (wrong := np.argwhere(getattr(got, signal) != getattr(wanted, signal))).size:
+            raise CheckError(f"{name}_t{signal} is wrong on beat {first + wrong[0, 0]}")

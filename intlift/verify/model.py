@@ -39,7 +39,12 @@ def expected(spec: CoreSpec, samples: Any, *, levels: int | None = None) -> Item
     `levels` is the value on the port of `runtime_levels`. An inverse core that has dropped bits gives
     what is left of the samples.
     """
-    model, pixels = model_of(spec), checked_pixels(spec, samples)
+    return item_for(spec, checked_pixels(spec, samples), levels)
+
+
+def item_for(spec: CoreSpec, pixels: np.ndarray, levels: int | None = None) -> Item:
+    """As `expected`, for samples that need no checking."""
+    model = model_of(spec)
     item = model.coefficients(pixels, levels)
     if spec.options.inverse:
         pixels = model.samples(item) if spec.options.clips else model.restored(pixels)

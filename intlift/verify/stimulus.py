@@ -1,49 +1,113 @@
-"""The lines, blocks or frames that a core is checked on by default."""
+"""What a core is checked on. Each kind of core has a subclass of `Stimulus` in `stimuli/`."""
 
+import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+import pkgutil
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from intlift.analysis.worst_case import worst_cases
+from intlift.integer.ranges import Range
 from intlift.rtl.base import Core, cost_of
-from intlift.spec.channel_order import band_delays
-from intlift.spec.channel_steps import level_lag
-from intlift.spec.core import decomposition_of, plane_specs
-from intlift.spec.planes import slots_in_a_pixel
-from intlift.verify.model import pixels_of, planes_in
+from intlift.rtl.datapath.pipeline import Cost
+from intlift.spec.core import CoreSpec, sample_stream_name
+from intlift.spec.streams import Beats
+from intlift.verify.model import Item, item_for, samples_for
+from intlift.verify.script import Batch
 
-# Clocks times register bits that each part of a stimulus may take: some seconds in each simulator.
-_WORK = {"amaranth": 3e7, "icarus": 1e8, "verilator": 1e10}
-# What a clock costs in the bench itself, as so many register bits.
-_BENCH_BITS = 500
-_SHAPES = [
-    (5, 13), (1, 1), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (4, 5), (9, 4), (12, 34), (33, 19),
-]  # fmt: skip
-_BLOCKS = [7, 1, 2, 1, 3, 16, 4, 5, 6, 9, 33, 12, 70]
+# The sides of a line, block or frame, without its components or channels.
+Shape = tuple[int, ...]
+
+SHORT = "short and odd sizes"
+WORST = "the worst case of each register"
+ANY_COEFFICIENTS = "coefficients that fill the ports"
+RESET = "a reset in the middle of the work"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One batch of a stimulus. `purpose` names it in a report, and `make` gives samples of its `shapes`.
+
+    A `long` case has one shape, whose first side is cut down if there is no time for all of it. An
+    `essential` one always runs. `levels` is for the port of that name. `coefficients` replaces the samples'
+    transform by something else, for a lossy core.
+    """
+
+    purpose: str
+    shapes: Sequence[Shape]
+    make: Callable[[Sequence[Shape]], Iterable[np.ndarray]]
+    long: bool = False
+    essential: bool = False
+    levels: int | None = None
+    coefficients: Callable[[CoreSpec, Item, np.random.Generator], Item] | None = None
+    reset_after: int = 0
+
+
+def each(*makers: Callable[..., np.ndarray]) -> Callable[[Sequence[Shape]], Iterator[np.ndarray]]:
+    """For `Case.make`: the makers take turns."""
+    return lambda shapes: (make(*shape) for make, shape in zip(itertools.cycle(makers), shapes))
 
 
 class Stimulus:
-    """Samples in the shape that a core takes."""
+    """Samples in the shapes that a core takes, chosen from what the core has, and how to run them.
+
+    `Stimulus(core, seed)` gives the subclass that the core's kind names.
+    """
+
+    items_in_a_batch = 24
+
+    def __new__(cls, core: Core, seed: int) -> "Stimulus":
+        return super().__new__(pkgutil.resolve_name(core.spec.kind.stimulus))
 
     def __init__(self, core: Core, seed: int) -> None:
-        self.spec = core.spec
-        self.options = core.spec.options
-        self.cost = cost_of(core)
+        self.core, self.spec, self.options = core, core.spec, core.spec.options
         self.rng = np.random.default_rng(seed)
-        depth = self.options.channels or slots_in_a_pixel(self.options)
-        self._last_axis = (depth,) if depth > 1 else ()
+        self.last_axis = self.spec.kind.last_axis(self.options)
+
+    @property
+    def cost(self) -> Cost:
+        return cost_of(self.core)
+
+    def short_cases(self) -> list[Case]:
+        """At least two batches of small and odd sizes, in which the edges matter."""
+        raise NotImplementedError
+
+    def further_cases(self) -> list[Case]:
+        """All that the short ones do not reach, with the most telling first."""
+        raise NotImplementedError
+
+    def filling_shape(self, beats: int) -> Shape:
+        """A small shape of at least so many beats."""
+        raise NotImplementedError
+
+    def clocks(self, shape: Shape) -> int:
+        """About how long the core takes for samples of this shape, by themselves."""
+        raise NotImplementedError
+
+    def paced(self, batch: Batch) -> Batch:
+        """The batch with the pauses that the core needs, and with how long to wait for it."""
+        raise NotImplementedError
+
+    def place(self, batch: Batch, name: str, beat: int, slot: int, earlier_items: int) -> str:
+        """In words: which value an output has in this slot of this beat."""
+        raise NotImplementedError
+
+    def size_in_words(self, shape: Shape) -> str:
+        return f"{shape[0]} samples"
+
+    def settings(self, item: Item) -> tuple[int, int, int]:
+        """The values for the ports `height`, `width` and `levels`, or 0 where there is none."""
+        return 0, 0, 0
 
     def legal(self, *shape: int) -> tuple[int, ...]:
         """The nearest shape that the core takes, with its components or channels."""
-        options = self.options
-        if options.max_width is None:
-            return (*shape, *self._last_axis)
-        rows, columns = shape[0], min(shape[1], options.max_width)
-        if options.sampling:
-            columns = max(2, columns - columns % 2)
-            rows += rows % 2 * (options.sampling == "bayer")
-        return (rows, columns, *self._last_axis)
+        return (*shape, self.last_axis) if self.last_axis > 1 else shape
+
+    def values_held(self, shape: Shape) -> int:
+        """How many samples are in memory at once, for a long case of this shape."""
+        return int(np.prod(shape)) * self.last_axis
 
     def noise(self, *shape: int) -> np.ndarray:
         return self.rng.integers(*self.options.samples, self.legal(*shape), endpoint=True)
@@ -51,65 +115,86 @@ class Stimulus:
     def extremes(self, *shape: int) -> np.ndarray:
         return self.rng.choice(self.options.samples, self.legal(*shape))
 
-    def worst(self) -> list[np.ndarray]:
-        options, parts = self.options, plane_specs(self.spec)
-        narrowest = min(parts.values(), key=lambda part: part.options.max_width or 0, default=self.spec)
-        cases = worst_cases(decomposition_of(narrowest), options.samples, narrowest.options.max_width)
-        if options.colour:
-            return [case[..., ["rgb".index(letter) for letter in options.colour_order]] for case in cases]
-        if options.sampling:
-            return [self._in_every_plane(case) for case in cases]
-        return [np.stack([case] * self._last_axis[0], -1) if self._last_axis else case for case in cases]
+    def noise_at_all_scales(self, shape: Shape, axes: int) -> np.ndarray:
+        """Noise that still moves at the deepest level along the first `axes`, where white noise is flat."""
+        least, most = self.options.samples
+        total = np.zeros(shape)
+        scales = range(0, self.options.total_levels + 1, 2)
+        for scale in scales:
+            places = [np.arange(side) >> scale * (axis < axes) for axis, side in enumerate(shape)]
+            total += self.rng.random([index[-1] + 1 for index in places])[np.ix_(*places)]
+        return least + (total / len(scales) * (most - least + 1)).astype(np.int64).clip(0, most - least)
 
-    def _in_every_plane(self, case: np.ndarray) -> np.ndarray:
-        frame = self.extremes(len(case) << (self.options.sampling != "422"), 2 * case.shape[1])
-        parts = {planes: planes_in(frame, planes).copy() for planes in plane_specs(self.spec)}
-        for array in parts.values():
-            np.atleast_3d(array)[: case.shape[0], : case.shape[1]] = case[:, :, None]
-        return pixels_of(parts)
+    def cases(self) -> list[Case]:
+        short = self.short_cases()
+        lossy = [
+            replace(case, purpose=ANY_COEFFICIENTS, coefficients=noise_like)
+            for case in (short if self.options.clips else [])
+        ]
+        # Without a reset, the pipeline or a counter would carry the cut-off work into the next batch.
+        deep = Case(RESET, short[-2].shapes, short[-2].make, levels=short[-2].levels)
+        deep = replace(deep, reset_after=self.cost.latency + 1 + sum(map(self.clocks, deep.shapes)) // 3)
+        mixed = itertools.chain(*itertools.zip_longest(short[:-1], lossy[:-1]))
+        return [
+            self.interruption(),
+            *filter(None, mixed),
+            deep,
+            short[-1],
+            *lossy[-1:],
+            *self.further_cases(),
+        ]
 
-    def work(self, samples: np.ndarray) -> int:
-        options, cost = self.options, self.cost
-        if options.channel_core:
-            drain = options.total_levels * (level_lag(self.spec.scheme, inverse=options.inverse) + 1)
-            times = band_delays(self.spec)[0] if options.undecimated else drain
-            jobs = samples.size + times * (options.channels or 1)
-            clocks = jobs * cost.clocks_per_sample + (drain + 2) * cost.latency // 2
-        else:
-            row = max(cost.shortest_row, samples.shape[1] // options.samples_per_clock)
-            row += cost.latency * options.shared
-            clocks = len(samples) * row + options.total_levels * (cost.latency_rows * row + 2 * cost.latency)
-        return clocks * (cost.register_bits + _BENCH_BITS)
+    def interruption(self) -> Case:
+        """A reset comes while the pipeline is full."""
+        shape = self.filling_shape(self.cost.latency + 16)
+        return Case(RESET, [shape], each(self.noise), essential=True, reset_after=self.cost.latency + 9)
+
+    def cases_of(self, purpose: str, arrays: Sequence[np.ndarray], essential: bool = False) -> list[Case]:
+        """These samples in their order, in as few batches as can be."""
+        cases, dimensions = [], self.spec.kind.dimensions
+        for _, alike in itertools.groupby(arrays, lambda array: array.shape[:dimensions] * (dimensions > 1)):
+            for group in in_groups(list(alike), self.items_in_a_batch):
+                shapes = [array.shape[:dimensions] for array in group]
+                cases.append(Case(purpose, shapes, functools.partial(_given, group), essential=essential))
+        return cases
+
+    def given_cases(self, arrays: Sequence[np.ndarray]) -> list[Case]:
+        return [self.interruption(), *self.cases_of("the given samples", arrays, essential=True)]
+
+    def items(self, case: Case) -> list[Item]:
+        items = [item_for(self.spec, samples, case.levels) for samples in case.make(case.shapes)]
+        return (
+            [case.coefficients(self.spec, item, self.rng) for item in items] if case.coefficients else items
+        )
+
+    def beats(self, name: str, items: Sequence[Item]) -> Any:
+        port = self.spec.ports[name]
+        return Beats.joined(self.spec.kind.beats(self.spec, port, item[name]) for item in items)
 
 
-def stimulus(core: Core, simulator: str, seed: int) -> list[np.ndarray]:
-    make = Stimulus(core, seed)
-    options, budget = core.spec.options, _WORK[simulator]
-    if options.dimensions == 1 and not options.channel_core:
-        lengths = [*range(1, 36), 2 * len(core.spec.scheme.steps) + 4 * options.samples_per_clock + 63]
-        return [*map(make.noise, lengths), *map(make.extremes, make.rng.permutation(lengths)), *make.worst()]
+def _given(arrays: Sequence[np.ndarray], shapes: Sequence[Shape]) -> Sequence[np.ndarray]:
+    return arrays
 
-    def affordable(arrays: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-        spent = 0
-        for index, array in enumerate(arrays):
-            spent += make.work(array)
-            if spent > budget and index:
-                return
-            yield array
 
-    shapes: list[tuple[int, ...]]
-    if options.channel_core:
-        shapes, budgets_for_large = [(length,) for length in _BLOCKS], 4
-        # Long enough for every level to run before the block ends.
-        large = make.noise(2 * max(band_delays(core.spec).values()) + (2 << options.total_levels) + 1)
-    else:
-        shapes, budgets_for_large = list(_SHAPES), 2
-        # A frame at the full width reaches every address of the line memories.
-        large = make.noise(2, options.max_width or 1)
-    makers: Iterator[Callable[..., np.ndarray]] = itertools.cycle((make.noise, make.extremes))
-    worst = sorted(make.worst(), key=lambda array: (array.size, array.shape))
-    return [
-        *affordable(maker(*shape) for maker, shape in zip(makers, shapes, strict=False)),
-        *affordable(array for array in worst if make.work(array) < budget),
-        *([large] if make.work(large) < budgets_for_large * budget else []),
-    ]
+def in_groups(things: Sequence[Any], size: int) -> list[Sequence[Any]]:
+    return [things[start : start + size] for start in range(0, len(things), size)]
+
+
+def noise_like(spec: CoreSpec, item: Item, rng: np.random.Generator) -> Item:
+    """Coefficients of the same shapes that fill the ports, and what a lossy inverse core makes of them."""
+    only_extremes = rng.random() < 0.5
+
+    def noise(values: Range, like: np.ndarray) -> np.ndarray:
+        return rng.choice(values, like.shape) if only_extremes else rng.integers(*values, like.shape)
+
+    return with_coefficients(spec, item, noise)
+
+
+def with_coefficients(spec: CoreSpec, item: Item, make: Callable[[Range, np.ndarray], np.ndarray]) -> Item:
+    """`make` gives each new array of coefficients, from its port's range and the old array."""
+    changed: Item = {}
+    for port in spec.ports_for("coefficients"):
+        stream, old = spec.streams[port.name], item[port.name]
+        values = Range.of_samples(stream.value_bits, stream.signed)
+        changed[port.name] = [make(values, a) for a in old] if isinstance(old, list) else make(values, old)
+    return changed | {sample_stream_name(spec): samples_for(spec, changed)}

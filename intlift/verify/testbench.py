@@ -1,88 +1,87 @@
 """A script as a Verilog testbench and its vectors."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
-import numpy as np
-
-from intlift.rtl import Axi4Stream
 from intlift.rtl.export import TIMESCALE
-from intlift.spec.streams import data_bytes
+from intlift.spec.streams import Stream, data_bytes
 from intlift.templates import render
-from intlift.verify.script import Batch, encode, fields, number_byte, word_bytes
+from intlift.verify import compression, script, vectors
+from intlift.verify.script import Pins
+from intlift.verify.vectors import Vectors
 
-_HEADER = ("columns", "rows", "levels", "gaps", "stalls", "burst", "shy", "reset_after", "linger", "patience")
 _END_MARK = 0x600DF00D
-_DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 
 
-def vector_bytes(top: Axi4Stream) -> int:
-    return max(map(word_bytes, top.streams.values()))
+def trace_bytes(pins: Pins) -> int:
+    """The size of a beat in a trace."""
+    return max(map(script.signal_bytes, pins.streams.values()))
 
 
-def _hex_lines(words: np.ndarray, size: int) -> np.ndarray:
-    text = np.full((len(words), 2 * size + 1), ord("0"), np.uint8)
-    text[:, -1] = ord("\n")
-    text[:, -2::-2][:, : words.shape[1]] = _DIGITS[words & 15]
-    text[:, -3::-2][:, : words.shape[1]] = _DIGITS[words >> 4]
-    return text
-
-
-def _vectors(top: Axi4Stream, batches: Sequence[Batch], seed: int) -> np.ndarray:
-    size, rng, parts = vector_bytes(top), np.random.default_rng(seed), []
-
-    def numbers(values: list[int]) -> np.ndarray:
-        return _hex_lines(np.array(values, "<u4")[:, None].view(np.uint8), size)
-
-    for batch in batches:
-        header = [
-            int(getattr(batch, name) * (1 << 16 if name in ("gaps", "stalls") else 1)) for name in _HEADER
-        ]
-        parts.append(numbers([*header, *(len(batch.beats[name].last) for name in top.streams)]))
-        for name, stream in top.streams.items():
-            parts.append(_hex_lines(encode(stream, batch.beats[name], rng), size))
-            if stream.direction == "in":
-                # Half of the beats have X in the digits that lie wholly in unused slots.
-                used_bits = batch.beats[name].keep.sum(axis=1, keepdims=True) * stream.slot_bits
-                unused = 4 * np.arange(2 * data_bytes(stream)) >= used_bits
-                digits = parts[-1][:, -2::-1][:, : unused.shape[1]]
-                digits[unused & (rng.random((len(unused), 1)) < 0.5)] = ord("x")
-    return np.concatenate([*parts, numbers([_END_MARK])])
+def _described(pins: Pins, name: str, stream: Stream) -> dict[str, Any]:
+    fields, factors = script.fields(stream, pins.frames), vectors.checksum_factors(stream)
+    return {
+        "name": name,
+        "inward": stream.direction == "in",
+        "stalls": name in pins.stalling,
+        "fields": {port: (low, bits) for port, low, bits in fields},
+        "bits": 32 * len(factors),
+        "data_bits": 8 * data_bytes(stream),
+        "slots": stream.slots,
+        "slot_bits": stream.slot_bits,
+        "padding": script.padding_mask(stream),
+        "unused_at": 8 * script.signal_bytes(stream),
+        "pause_at": 8 * (script.signal_bytes(stream) + script.UNUSED_BYTES),
+        "stored_bits": 8 * (script.word_bytes(stream) if stream.direction == "in" else script.UNUSED_BYTES),
+        "factors": factors,
+    }
 
 
 def testbench_files(
-    top: Axi4Stream, module: str, batches: Sequence[Batch], seed: int, *, trace: str = "", vcd: str = ""
+    pins: Pins,
+    module: str,
+    batches: Sequence[Vectors],
+    seed: int,
+    *,
+    long: Collection[int] = (),
+    left_out: Sequence[str] = (),
+    dut: str | None = None,
+    extra: str = "",
+    trace: str = "",
+    vcd: str = "",
 ) -> dict[str, bytes]:
-    """The files by name. The testbench checks the outputs itself, or with `trace` writes them there."""
-    frames, bits = hasattr(top, "width"), 8 * vector_bytes(top)
-    streams: list[dict[str, Any]] = []
-    for name, stream in top.streams.items():
-        used = fields(stream, frames)
-        ends, starts = [low + width for _, low, width in used], [*(low for _, low, _ in used[1:]), bits]
-        streams.append({
-            "name": name,
-            "inward": stream.direction == "in",
-            "stalls": hasattr(top, f"{name}_tready"),
-            "data_bits": 8 * data_bytes(stream),
-            "number": 8 * number_byte(stream),
-            "fields": used,
-            "unused": [(end, start - end) for end, start in zip(ends, starts, strict=True)],
-        })  # fmt: skip
-    vectors = _vectors(top, batches, seed)
-    text = render(
+    """The files by name. The testbench checks the outputs itself, or with `trace` writes them there.
+
+    `long` numbers the batches that Icarus runs only when asked, and `left_out` says what no batch covers.
+    The module under test is `dut`, if that is not `module`. `extra` is Verilog that follows the testbench.
+    """
+    streams = [_described(pins, name, stream) for name, stream in pins.streams.items()]
+    parts = []
+    for number, batch in enumerate(batches):
+        parts += [vectors.number_lines([batch.text.count(b"\n") if number in long else 0]), batch.text]
+    text = b"".join([*parts, vectors.number_lines([_END_MARK])])
+    testbench = render(
         "testbench.v",
         module=module,
-        vectors=f"{module}_vectors.hex",
-        words=len(vectors),
-        word_bits=bits,
-        header=_HEADER,
-        end_mark=_END_MARK,
+        dut=dut or module,
+        pins=pins,
         streams=streams,
-        frames=frames,
-        level_bits=len(top.levels) if hasattr(top, "levels") else 0,
+        vectors=f"{module}_vectors.hex",
+        words=text.count(b"\n"),
+        word_bits=max(64, *(stream["stored_bits"] for stream in streams)),
+        history=1 << max(batch.history for batch in batches).bit_length(),
+        header=vectors.HEADER,
+        stream_header=vectors.STREAM_HEADER,
+        longest_stride=vectors.LONGEST_STRIDE,
+        base=vectors.BASE,
+        count_bits=compression.COUNT_BITS,
+        end_mark=_END_MARK,
+        long=len(long),
+        left_out=left_out,
         timescale=TIMESCALE,
-        seed=(seed * 2654435761 + 12345) % 0xFFFFFFFF + 1,
+        seed=(seed * 2654435761 + 12345) % (1 << 32),
         trace=trace,
+        trace_bits=8 * trace_bytes(pins),
         vcd=vcd,
     )
-    return {f"{module}_tb.v": text.encode(), f"{module}_vectors.hex": vectors.tobytes()}
+    return {f"{module}_tb.v": (testbench + extra).encode(), f"{module}_vectors.hex": text}

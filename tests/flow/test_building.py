@@ -18,7 +18,7 @@ from intlift.spec.core import plane_specs
 from intlift.spec.kinds.channel import by_dest
 from intlift.spec.planes import pixels_of, planes_in
 from intlift.spec.request import requested_spec
-from intlift.verify import checking
+from intlift.verify import stimulus
 from intlift.verify.models.bands import images_of_bands
 from intlift.verify.stimulus import Stimulus
 from tests.helpers import STREAMING_MODES, lifted_in_place
@@ -61,11 +61,12 @@ def test_a_mismatch_exits_1_and_writes_nothing(cli, monkeypatch):
         streams["m_axis"][3:4] ^= 1
         return streams
 
-    monkeypatch.setattr(checking, "expected", off_by_one)
+    monkeypatch.setattr(stimulus, "item_for", off_by_one)
     outcome = cli("build 5/3 --bits 8 -o core")
     assert outcome.status == 1 and "line 3, sample 3" in outcome.err and not Path("core").exists()
 
 
+@pytest.mark.whole_stimulus
 @pytest.mark.parametrize("command", [LINE, FRAME])
 def test_building_again_gives_the_same_bytes(command, cli):
     cli(command)
@@ -127,6 +128,7 @@ def test_the_testbench_passes_and_fails_on_a_wrong_core(command, cli):
     assert cli("sim core").status == 1
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 def test_the_testbench_runs_in_verilator(cli):
     cli(LINE)
@@ -246,7 +248,7 @@ def test_the_c_model_has_every_option(options, tmp_path, rng):
             )
         model.m_analyse(given.ctypes, *arguments)
         assert (given == image).all()
-        item = checking.noise_like(spec, item, rng)
+        item = stimulus.noise_like(spec, item, rng)
         given = in_place(spec, item)
         model.m_synthesise(given.ctypes, *arguments)
         assert ((given[..., 0] if spec.options.undecimated else given) == item["m_axis"]).all()
@@ -281,6 +283,7 @@ def in_place(spec, item):
     return whole
 
 
+@pytest.mark.slow
 @pytest.mark.needs("iverilog", "verilator")
 def test_a_wrong_core_gives_an_exit_status_everywhere(cli, fusesoc, tmp_path, monkeypatch):
     core = cli("build haar --bits 4 --no-check -o core --json").json

@@ -11,7 +11,7 @@ from intlift import verify
 from intlift.rtl import Forward2D, Inverse2D
 from intlift.rtl.base import cost_of
 from intlift.spec.streams import Beats
-from intlift.verify import script, stimulus
+from intlift.verify import script
 from intlift.verify.bench import Bench
 from tests.helpers import examples, integer_schemes, openjpeg_low_bands
 
@@ -33,8 +33,7 @@ both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])
         ("9/7", 1, 2),
     ],
 )
-def test_exported_verilog_equals_the_model(kind, name, levels, lanes, monkeypatch):
-    monkeypatch.setitem(stimulus._WORK, "icarus", 3e7)
+def test_exported_verilog_equals_the_model(kind, name, levels, lanes, small_stimulus):
     assert verify.check(
         kind(name, bits=10, max_width=37, levels=levels, samples_per_clock=lanes), simulator="icarus"
     )
@@ -171,14 +170,14 @@ def test_a_size_out_of_range_raises_error_and_drops_the_input(columns, rows, rng
 @icarus
 @both
 def test_tkeep_may_be_tied_low(kind, rng, monkeypatch):
-    def without_tkeep(stream, beats, rng):
-        words = script.encode(stream, beats, rng)
+    def without_tkeep(stream, beats):
+        words = script.encode(stream, beats)
         if stream.direction == "in":
             (place,) = [low // 8 for name, low, _ in script.fields(stream, True) if name == "tkeep"]
             words[:, place] = 0
         return words
 
-    monkeypatch.setattr("intlift.verify.testbench.encode", without_tkeep)
+    monkeypatch.setattr("intlift.verify.vectors.encode", without_tkeep)
     core = kind("5/3", bits=8, max_width=16, levels=2)
     bench = Bench(core, "icarus")
     good = bench.batch([verify.expected(core.spec, rng.integers(-128, 128, (5, 7)))])

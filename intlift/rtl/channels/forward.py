@@ -24,6 +24,7 @@ def build_forward(site: Site, shape: Shape, engine: Engine) -> None:
     input_bits = bits_for(4 + waiting)
     low_bits = bits_for(2 + max(slack, default=0))
     count_bits = max(engine.count_bits, input_bits - 1, low_bits)
+    site.cost.ring_rounds = 1 << max(engine.count_bits, low_bits - 1)
     m.submodules.sequencer = sequencer = ForwardSequencer(shape, slack, 1 << input_bits, count_bits)
     m.d.comb += sequencer.advance.eq(pipe.enable(32, gated=True))
     tags = tags_of(sequencer.job)

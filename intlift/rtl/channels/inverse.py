@@ -41,6 +41,7 @@ def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
     m, spec = site.m, site.spec
     pipe = site.pipeline()
     rings = rings_for(spec, shape)
+    site.cost.ring_rounds = 1 << engine.count_bits
     m.submodules.sequencer = sequencer = InverseSequencer(shape, rings, engine.count_bits)
     m.d.comb += sequencer.advance.eq(pipe.enable(64, gated=True))
     tags = tags_of(sequencer.job)

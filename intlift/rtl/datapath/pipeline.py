@@ -116,6 +116,8 @@ class Cost:
     narrow_row: int = 0
     frame_blanking: int = 0
     clocks_per_sample: int = 1
+    # For a channel core's check, and no part of a report: after so many of a level's rounds, its rings wrap.
+    ring_rounds = 1
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,7 @@ class ChannelKind(Kind):
     dimensions = 1
     hardware = "intlift.rtl.channels.core:build_channels"
     model = "intlift.verify.models.bands:BandsModel"
+    stimulus = "intlift.verify.stimuli.blocks:BlockStimulus"
     usual_samples_per_clock = 1
     can_split_carries = False
     last_axis_holds = "channels"
@@ -88,10 +89,11 @@ class ChannelKind(Kind):
         return self.band_beats(spec, content)
 
     def band_beats(self, spec: CoreSpec, content: Sequence[np.ndarray]) -> Beats:
+        """The bands may have fewer columns than the core has channels, and then so have its rounds."""
         bands = by_dest(content)
-        order = coefficient_order(spec, sum(map(len, bands)))
         starts = np.cumsum([0, *map(len, bands)])
-        times = np.concatenate(bands).reshape(-1, self.last_axis(spec.options))
+        times = np.concatenate(bands).reshape(starts[-1], -1)
+        order = coefficient_order(spec, *times.shape)
         data = times[starts[order.band] + order.place, order.channel]
         last = np.arange(len(data)) == len(data) - 1
         return Beats.of(data[:, None], last=last, id=order.channel, dest=order.band)
@@ -108,6 +110,7 @@ class UndecimatedKind(ChannelKind):
     name = template = "undecimated"
     hardware = "intlift.rtl.channels.core:build_undecimated_channels"
     model = "intlift.verify.models.bands:UndecimatedModel"
+    stimulus = "intlift.verify.stimuli.blocks:UndecimatedStimulus"
     c_model = "model_undecimated.c"
 
     def is_asked_for(self, options: CoreOptions) -> bool:
@@ -127,4 +130,4 @@ class UndecimatedKind(ChannelKind):
     def band_beats(self, spec: CoreSpec, content: Sequence[np.ndarray]) -> Beats:
         data = np.stack(by_dest(content), axis=-1).reshape(-1, len(content))
         index = np.arange(len(data))
-        return Beats.of(data, last=index == len(data) - 1, id=index % self.last_axis(spec.options))
+        return Beats.of(data, last=index == len(data) - 1, id=index % content[0][0].size)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 class ImageKind(Kind):
     dimensions = 2
     template = "image"
+    stimulus = "intlift.verify.stimuli.frames:FrameStimulus"
 
     def conflicts(self, options: CoreOptions) -> Iterator[str]:
         if options.total_levels > limits.CORE_LEVELS:
@@ -107,12 +108,15 @@ class SharedKind(ImageKind):
     def beats(self, spec: CoreSpec, port: Port, content: Any) -> Beats:
         if port.role == "samples":
             return super().beats(spec, port, content)
-        rows = []
-        for level, row in spec.row_order(len(content[0]), len(content)):
-            beats = super().beats(spec, port, content[level - 1][row])
-            rows.append(beats._replace(dest=beats.dest + level))
-        beats = Beats.joined(rows)
-        beats.user[0] = True
+        stream = spec.streams[port.name]
+        images = [raster_beats(stream, image) for image in content]
+        sizes = np.array([len(beats.last) for beats in images])
+        level, row = np.array(spec.row_order(len(content[0]), len(content))).T
+        lengths = (sizes // [len(image) for image in content])[level - 1]
+        starts = (np.cumsum(sizes) - sizes)[level - 1] + row * lengths
+        index = np.arange(lengths.sum()) + (starts - np.cumsum(lengths) + lengths).repeat(lengths)
+        beats = Beats.joined(images).cut(index)._replace(dest=level.repeat(lengths))
+        beats.user[:] = np.arange(len(index)) == 0
         return beats
 
 

@@ -33,6 +33,8 @@ class Kind(abc.ABC):
     hardware: str
     # A `Model`, which says what the streams carry.
     model: str
+    # A `Stimulus`, which says what the core is checked on.
+    stimulus: str
     # The stem of its files in `templates/kinds/`, and the template of its C model.
     template: str
     c_model = "model.c"

@@ -20,6 +20,7 @@ class LineKind(Kind):
     dimensions = 1
     hardware = "intlift.rtl.rows.line:build_line"
     model = "intlift.verify.models.levels:LevelsModel"
+    stimulus = "intlift.verify.stimuli.lines:LineStimulus"
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return True
