@@ -100,9 +100,14 @@ def filters_of(bank: FilterBank) -> tuple[Laurent, Laurent]:
 
 def alignments(bank: FilterBank, *, realign: bool = False) -> list[FilterBank]:
     """The bank, and if its taps came with no offsets or may be realigned, the nearby ways to index them."""
-    low, high = bank._filters
     moves = (1, -1, 2, -2) if bank._movable or realign else ()
-    return [bank, *(FilterBank(low.shifted(m).terms, high.shifted(-m).terms) for m in moves)]
+    return [bank, *(moved(bank, move) for move in moves)]
+
+
+def moved(bank: FilterBank, move: int) -> FilterBank:
+    """The same filters, with the low one reading `move` samples later and the high one as many earlier."""
+    low, high = bank._filters
+    return FilterBank(low.shifted(move).terms, high.shifted(-move).terms)
 
 
 def determinant_defect(low: Laurent, high: Laurent) -> tuple[float, int]:

@@ -1,5 +1,6 @@
 """The distance between an integer transform and the real one, predicted from the steps."""
 
+import itertools
 import math
 
 import numpy as np
@@ -36,7 +37,7 @@ def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = N
 
     means = [0.0, 0.0]
     for step, (target, taps) in zip(scheme.steps, ladder.lifts, strict=True):
-        means[target] += taps.total() * means[1 - target] + sum(error_range(step)) / 2
+        means[target] += taps.total() * means[1 - target] + error_moments(step)[0]
     total += means[0] ** 2 + means[1] ** 2
     if real:
         wanted = sample_matrix(real, z) / np.array(scheme.gains)[:, None, None]
@@ -44,10 +45,26 @@ def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = N
     return math.sqrt(total / 2)
 
 
+def error_moments(step: IntegerStep) -> tuple[float, float]:
+    """The mean and the variance of what a step's roundings add, on samples whose low bits are random."""
+    unit = 1 << step.shift - step.cut
+    if step.cut:
+        levels = unit >> min(step.shift - step.cut, max(0, min((term.left for term in step.terms), default=0)))
+    else:
+        levels = unit // math.gcd(unit, *step.weights.values())
+    # Terms of the same samples lose the same low bits, so their errors go together.
+    shared = sum(
+        a.sign * b.sign * (1 - 4.0 ** max(a.left, b.left)) * 2.0 ** -abs(a.left - b.left)
+        for a, b in itertools.product([term for term in step.terms if term.left < 0], repeat=2)
+        if a.offsets == b.offsets
+    )
+    return sum(error_range(step)) / 2, (1 - 1 / levels**2 + shared / unit**2) / 12
+
+
 def _variance(step: IntegerStep, power: float, source: np.ndarray, z: np.ndarray) -> float:
     """The variance of the step's rounding: less than 1/12 if its sum has few or small fractions."""
     unit = 1 << step.shift
-    levels = unit // math.gcd(unit, *step.weights.values())
     fractions = Laurent({offset: w / unit - round(w / unit) for offset, w in step.weights.items()})
     spread = power * float(energy(sample(fractions, z) * source).sum())
-    return min(spread, (1 - 1 / levels**2) / 12)
+    variance = error_moments(step)[1]
+    return variance if step.cut else min(spread, variance)

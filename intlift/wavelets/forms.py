@@ -33,10 +33,13 @@ def candidate_schemes(wavelet: Wavelet, scale: str) -> list[Scheme]:
     return [real_scheme(wavelet)]
 
 
+def spelling_of(source: FilterBank | Scheme) -> object:
+    """Wavelets that compare equal may factor differently: floats and exact taps, or fixed and free offsets."""
+    return repr(source), isinstance(source, FilterBank) and len(alignments(source))
+
+
 def searched_scheme(source: FilterBank | Scheme, scale: str, frac_bits: int | None) -> IntegerScheme:
-    # Wavelets that compare equal may factor differently: floats and exact taps, or fixed and free offsets.
-    spelling = repr(source), isinstance(source, FilterBank) and len(alignments(source))
-    return _rounded(source, scale, spelling, frac_bits)
+    return _rounded(source, scale, spelling_of(source), frac_bits)
 
 
 @functools.lru_cache(maxsize=256)

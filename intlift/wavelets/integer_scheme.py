@@ -5,7 +5,9 @@ Every `lwt` comes through here, so the factoriser is imported only where a searc
 
 import dataclasses
 import functools
+import math
 import re
+from numbers import Real
 from typing import Any
 
 from intlift import limits
@@ -14,6 +16,8 @@ from intlift.catalog.names import canonical_name
 from intlift.errors import InputError
 from intlift.integer.rounding import with_fewer_bits
 from intlift.scheme import IntegerScheme
+from intlift.scheme.common import MODES
+from intlift.scheme.fitted import edges_of
 from intlift.wavelets.sources import Wavelet, resolve
 
 SCALES = ("lift", "drop")
@@ -27,6 +31,9 @@ def integer_scheme(
     bits: int | None = None,
     wide: bool = False,
     realign: bool = False,
+    mode: str | None = None,
+    tune: bool = False,
+    max_noise: float | None = None,
 ) -> IntegerScheme:
     """The wavelet as reversible integer steps.
 
@@ -34,8 +41,58 @@ def integer_scheme(
     that keep the noise within a tenth of the rounding noise, on samples that are `bits` wide.
     `scale="lift"` replaces the scale by steps. `"drop"` rounds the steps of `factor(wavelet)`, and records
     its scale in `gains`. With `wide` or `realign`, the steps are those that `factor` gives with them.
+    `mode` is an edge rule in place of the scheme's own.
+
+    `tune=True` searches for the scheme that takes the least logic on samples that are `bits` wide, with
+    edges that keep a flat line flat. `max_noise` is then the most that `noise` may give, in LSB. The search
+    takes seconds, and a later release may find a better scheme, so keep the one that you use.
     """
     limits.one_of("scale", scale, SCALES)
+    if mode is not None:
+        limits.one_of("mode", mode, MODES)
+    if tune:
+        scheme = _tuned(wavelet, frac_bits, scale, bits, wide, realign, mode, max_noise)
+    elif max_noise is not None:
+        raise InputError("max_noise is the aim of a search: give tune=True with it")
+    else:
+        scheme = _plain(wavelet, frac_bits, scale, bits, wide, realign)
+        if mode == "fitted" != scheme.mode and not any(map(edges_of, scheme.steps)):
+            raise InputError('this scheme has no fitted edges: the edge rule "fitted" comes with tuning')
+    if mode in (None, scheme.mode) or (tune and mode == "fitted"):
+        return scheme
+    return dataclasses.replace(scheme, mode=mode)
+
+
+def checked_noise(value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"max_noise must be a number of LSB above 0, not {limits.shown(value)}")
+    return float(value)
+
+
+def _tuned(
+    wavelet: Wavelet,
+    frac_bits: int | str | None,
+    scale: str,
+    bits: int | None,
+    wide: bool,
+    realign: bool,
+    mode: str | None,
+    max_noise: float | None,
+) -> IntegerScheme:
+    from intlift.wavelets.tuned import tuned_scheme
+
+    if frac_bits is not None:
+        raise InputError("tuning chooses each constant's bits itself: leave out frac_bits, and use max_noise")
+    if bits is None:
+        raise InputError("tune=True needs bits, the width of the samples that the scheme is for")
+    bits = limits.whole_number("bits", bits, 1, 2 * limits.BITS)
+    max_noise = None if max_noise is None else checked_noise(max_noise)
+    return tuned_scheme(resolve(wavelet), bits, max_noise, scale, mode or "fitted", bool(wide), bool(realign))
+
+
+def _plain(
+    wavelet: Wavelet, frac_bits: int | str | None, scale: str, bits: int | None, wide: bool, realign: bool
+) -> IntegerScheme:
     if frac_bits is not None:
         frac_bits = checked_frac_bits(frac_bits)
     if (frac_bits == "auto") != (bits is not None):

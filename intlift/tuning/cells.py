@@ -1,0 +1,152 @@
+"""The logic that a scheme takes, from the widths of its adders and registers.
+
+The estimate is for a line core of two samples a clock, with two adders between registers.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from intlift.algebra.polyphase import Lift
+from intlift.factoring.response import Response, circle, energy, reach_of
+from intlift.integer.adders import plan_sum
+from intlift.integer.noise import ladder_of
+from intlift.integer.rounding import Unscaled
+from intlift.scheme import IntegerScheme, IntegerStep
+from intlift.scheme.edges import Fitted, Rule, edge_rule
+
+_ADDERS_A_STAGE = 2
+# What travels with the samples: valid, last and keep.
+_CONTROL_BITS = 3
+# The part of the adders' bits that end in a register of their own.
+_REGISTERED = 0.4
+# A band's worst value over its RMS one, in bits past those of the samples.
+_HEADROOM = 1.2
+# A cell that only one of the two needs is still in the way of the other.
+_SPARE = 0.3
+
+
+class Logic(NamedTuple):
+    luts: float = 0.0
+    flip_flops: float = 0.0
+
+    @classmethod
+    def sum(cls, parts: Iterable["Logic"]) -> "Logic":
+        return cls(*map(sum, zip(cls(), *parts, strict=True)))
+
+    @property
+    def cells(self) -> float:
+        """A logic cell has one LUT and one flip-flop."""
+        return max(self)
+
+    @property
+    def price(self) -> float:
+        """What the search minimises."""
+        return (max(self) + _SPARE * min(self)) / (1 + _SPARE)
+
+
+class Widths(NamedTuple):
+    """In bits: the band that a step reads, and the one that it changes."""
+
+    source: float
+    target: float
+
+    def delayed(self, stages: float) -> Logic:
+        return Logic(0, stages * (self.source + self.target + _CONTROL_BITS))
+
+    def adder_levels(self, count: float) -> Logic:
+        return self.delayed(count / _ADDERS_A_STAGE)
+
+
+class Profile:
+    """For each step of a ladder: its `widths`, and the `gains` from the power of its errors to the noise."""
+
+    def __init__(self, unscaled: Unscaled, bits: int) -> None:
+        ladder = unscaled.ladder()
+        self.response = response = Response(ladder, circle(reach_of(ladder)))
+        sources, results = energy(response.sources).sum(axis=1), energy(response.results).sum(axis=1)
+        self.gains: list[float] = (energy(response.effects).sum(axis=1) / 2).tolist()
+        sizes = bits + _HEADROOM + np.log2(np.maximum([sources, results], 1e-6)) / 2
+        self.widths = [Widths(*pair) for pair in np.maximum(sizes, 1).T.tolist()]
+        self.bits = bits
+
+    @classmethod
+    def of_scheme(cls, scheme: IntegerScheme, bits: int) -> "Profile":
+        return cls(Unscaled(ladder_of(scheme).lifts, scheme.signs, scheme.gains), bits)
+
+
+def adders(bits: float) -> Logic:
+    return Logic(bits, _REGISTERED * bits)
+
+
+def tree_logic(terms: Sequence[float], target: float, widths: Widths) -> Logic:
+    """A balanced tree of adders for terms of these widths, the narrowest first, and then the target."""
+    level, bits, depth = [*sorted(max(1.0, term) for term in terms), target], 0.0, 0
+    while len(level) > 1:
+        sums = [max(pair) + 0.5 for pair in zip(level[::2], level[1::2], strict=False)]
+        level, bits, depth = sums + level[2 * len(sums) :], bits + sum(sums), depth + 1
+    return Logic.sum([adders(bits), widths.adder_levels(depth)])
+
+
+def pair_logic(count: int, widths: Widths) -> Logic:
+    """Adding `count` samples of equal weight."""
+    return Logic.sum([adders((count - 1) * widths.source), widths.adder_levels((count - 1).bit_length())])
+
+
+def sum_logic(step: IntegerStep, widths: Widths) -> Logic:
+    """A step's adders, and the registers beside them."""
+    groups = {term.offsets for term in step.terms}
+    pairs = [pair_logic(len(group), widths) for group in groups]
+    if step.cut:
+        terms = [widths.source + math.log2(len(term.offsets)) + term.left for term in step.terms]
+        return Logic.sum([*pairs, tree_logic(terms, widths.target + step.shift - step.cut, widths)])
+    # An exact sum shares terms, and its low bits pass the adders by.
+    count = plan_sum(tuple(step.weights.values())).adders - sum(len(group) - 1 for group in groups)
+    depth = widths.adder_levels(len(step.terms).bit_length())
+    return Logic.sum([*pairs, adders((count - 1) * (widths.source + 2) + widths.target + 2), depth])
+
+
+def window_logic(lift: Lift, widths: Widths, mode: str) -> Logic:
+    """The registers that show a step its neighbours, and the multiplexers for the ends."""
+    ahead = max(0, (lift.target + lift.taps.highest) // 2)
+    behind = max(0, (1 - lift.target - lift.taps.lowest) // 2)
+    outside = sum(offset > 0 or lift.target + offset < 0 for offset in lift.taps.terms)
+    # Under `zero`, a register's own reset does it.
+    choices = 0 if mode == "zero" else outside
+    logic = [widths.delayed(ahead), Logic(choices * widths.source, behind * widths.source)]
+    return Logic.sum([*logic, widths.adder_levels(0.5 * bool(outside))])
+
+
+def sign_logic(signs: tuple[int, int], bits: int) -> Logic:
+    widths = Widths(bits + _HEADROOM, bits + _HEADROOM)
+    count = signs.count(-1)
+    return Logic.sum([adders(2 * count * widths.source), widths.adder_levels(1.5 * bool(count))])
+
+
+def edge_sample_logic(at_start: bool, widths: Widths) -> Logic:
+    """One more sample for a fitted edge to read. At the start it is yet to come, so both bands must wait."""
+    waiting = widths.delayed(1) if at_start else Logic(0, widths.source)
+    return Logic.sum([waiting, Logic(widths.source, 0)])
+
+
+def edge_logic(rule: Rule, widths: Widths) -> Logic:
+    if not isinstance(rule, Fitted):
+        return Logic()
+    parts, depth = [], 0
+    for at_start, edge in zip((True, False), rule, strict=True):
+        digits = sum((abs(weight) ^ 3 * abs(weight)).bit_count() for weight in edge.weights)
+        parts += [edge_sample_logic(at_start, widths)] * (len(edge.weights) - 1)
+        parts.append(adders((digits - 1) * (widths.source + edge.shift)))
+        depth = max(depth, (digits - 1).bit_length())
+    return Logic.sum([*parts, widths.adder_levels(depth)])
+
+
+def scheme_logic(scheme: IntegerScheme, profile: Profile) -> Logic:
+    parts = [sign_logic(scheme.signs, profile.bits)]
+    for step, lift, widths in zip(scheme.steps, ladder_of(scheme).lifts, profile.widths, strict=True):
+        if step.weights:
+            parts += [sum_logic(step, widths), window_logic(lift, widths, scheme.mode)]
+            parts.append(edge_logic(edge_rule(step, scheme.mode), widths))
+    return Logic.sum(parts)
