@@ -1,4 +1,4 @@
-"""How accurate tuned schemes are at 24 bits, inside a line and at its ends. Give it names to run only those."""
+"""How accurate tuned schemes are at 24 bits, inside a line and at its ends. Arguments are wavelets."""
 
 import sys
 import time
@@ -12,7 +12,20 @@ from intlift import IntegerScheme
 
 BITS = 24
 _FULL_SCALE = (1 << BITS - 1) - 1
-POPULAR = ["db2", "db4", "db6", "db8", "db9", "sym4", "sym8", "coif2", "coif3", "bior2.2", "bior4.4", "bior6.8"]
+POPULAR = [
+    "db2",
+    "db4",
+    "db6",
+    "db8",
+    "db9",
+    "sym4",
+    "sym8",
+    "coif2",
+    "coif3",
+    "bior2.2",
+    "bior4.4",
+    "bior6.8",
+]
 
 
 def inside(name: str, scheme: IntegerScheme) -> float:

@@ -49,7 +49,9 @@ def error_moments(step: IntegerStep) -> tuple[float, float]:
     """The mean and the variance of what a step's roundings add, on samples whose low bits are random."""
     unit = 1 << step.shift - step.cut
     if step.cut:
-        levels = unit >> min(step.shift - step.cut, max(0, min((term.left for term in step.terms), default=0)))
+        levels = unit >> min(
+            step.shift - step.cut, max(0, min((term.left for term in step.terms), default=0))
+        )
     else:
         levels = unit // math.gcd(unit, *step.weights.values())
     # Terms of the same samples lose the same low bits, so their errors go together.

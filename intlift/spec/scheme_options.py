@@ -1,14 +1,14 @@
 """The choices that turn a wavelet into an integer scheme, as the commands and the cores take them."""
 
-import dataclasses
 from dataclasses import dataclass
 
+from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import MODES
 from intlift.spec.declaration import Declaration, apply_checks, choice, option, switch
 from intlift.wavelets.factor import real_scheme
 from intlift.wavelets.forms import refactored
-from intlift.wavelets.integer_scheme import SCALES, checked_frac_bits, integer_scheme
+from intlift.wavelets.integer_scheme import SCALES, checked_frac_bits, checked_noise, integer_scheme
 from intlift.wavelets.sources import Wavelet
 
 _GROUP = "Wavelet"
@@ -16,8 +16,20 @@ _GROUP = "Wavelet"
 
 @dataclass(frozen=True, kw_only=True)
 class SchemeOptions:
-    """Each field's declaration holds its help. All but `mode` are arguments of `integer_scheme`."""
+    """Each field's declaration holds its help. All are arguments of `integer_scheme`."""
 
+    tune: bool = switch(
+        False, _GROUP, "Search for the smallest scheme that is accurate at this width, up to a line's ends."
+    )
+    max_noise: float | None = option(
+        None,
+        Declaration(
+            _GROUP,
+            "With --tune: the most RMS distance from the real transform. Default: about that of rounding.",
+            lambda _, value: checked_noise(value),
+            "LSB",
+        ),
+    )
     frac_bits: int | str | None = option(
         None,
         Declaration(
@@ -45,12 +57,22 @@ class SchemeOptions:
 
     def __post_init__(self) -> None:
         apply_checks(self)
+        if self.max_noise is not None and not self.tune:
+            raise InputError("--max-noise is the aim of a search: add --tune")
+        if self.tune and self.frac_bits is not None:
+            raise InputError("--tune chooses each constant's bits itself: use --max-noise, not --frac-bits")
+
+    @property
+    def needs_bits(self) -> bool:
+        """Whether the scheme depends on the width of the samples."""
+        return self.tune or self.frac_bits == "auto"
 
     def words(self) -> list[str]:
         """The flags that ask for these choices, less those that ask for a default."""
         scale = None if self.scale == "lift" else self.scale
-        words = []
-        for flag, value in {"--frac-bits": self.frac_bits, "--scale": scale, "--mode": self.mode}.items():
+        words = ["--tune"] if self.tune else []
+        values = {"--max-noise": self.max_noise, "--frac-bits": self.frac_bits, "--scale": scale}
+        for flag, value in (values | {"--mode": self.mode}).items():
             if value is not None:
                 words += [flag, str(value)]
         switches = {"--wide": self.wide, "--realign": self.realign}
@@ -58,16 +80,18 @@ class SchemeOptions:
 
 
 def chosen_scheme(wavelet: Wavelet, options: SchemeOptions, bits: int) -> IntegerScheme:
-    """`bits` is the width of the samples that enter the steps, guard bits included. Only `auto` reads it."""
-    scheme = integer_scheme(
+    """`bits` is the width of the samples that enter the steps, guard bits included."""
+    return integer_scheme(
         wavelet,
         frac_bits=options.frac_bits,
         scale=options.scale or "lift",
-        bits=bits if options.frac_bits == "auto" else None,
+        bits=bits if options.needs_bits else None,
         wide=options.wide,
         realign=options.realign,
+        mode=options.mode,
+        tune=options.tune,
+        max_noise=options.max_noise,
     )
-    return scheme if options.mode is None else dataclasses.replace(scheme, mode=options.mode)
 
 
 def reference_scheme(wavelet: Wavelet, options: SchemeOptions) -> Scheme:

@@ -78,4 +78,8 @@ def cut_steps(unscaled: Unscaled, profile: Profile, room: float) -> list[Integer
         worth = np.where(free, 1e12 + saved, np.where(paid, saved / np.maximum(louder, 1e-9), -1))
         best = int(np.argmax(worth.round(6)))
         chosen[owners[best]] = best - int(firsts[owners[best]])
-    return [each[index].step for each, index in zip(options, chosen, strict=True)] if noise(now) <= room else None
+    return (
+        [each[index].step for each, index in zip(options, chosen, strict=True)]
+        if noise(now) <= room
+        else None
+    )

@@ -112,12 +112,16 @@ def _edge(shares: np.ndarray) -> Edge:
 
 def _fit_of(ends: Ends, shares: np.ndarray, widths: Sequence[Widths]) -> EdgeFit:
     edges = dict(zip(ends.places, map(_edge, shares), strict=True))
-    rules = [Fitted(*(edges.get((index, end), NEAREST) for end in (START, END))) for index in range(len(widths))]
+    rules = [
+        Fitted(*(edges.get((index, end), NEAREST) for end in (START, END))) for index in range(len(widths))
+    ]
     logic = Logic.sum(map(edge_logic, rules, widths))
     return EdgeFit(rules, ends.quadratic(shares, _ROUGH).condition, logic)
 
 
-def fitted_edges(lifts: Sequence[Lift], widths: Sequence[Widths], worth: float, limit: float) -> list[EdgeFit]:
+def fitted_edges(
+    lifts: Sequence[Lift], widths: Sequence[Widths], worth: float, limit: float
+) -> list[EdgeFit]:
     """Fits with more and more logic, up to the first whose condition is within `limit`.
 
     `worth` is by how much one more cell must lower the logarithm of the condition, at first.

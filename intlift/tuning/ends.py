@@ -116,7 +116,9 @@ class Ends:
         model, damping, free = self.quadratic(shares, power), 0.1, free.reshape(-1)
         for _ in range(rounds if free.any() else 0):
             hessian = model.hessian[np.ix_(free, free)]
-            move = np.linalg.solve(hessian + damping * np.diag(np.diag(hessian) + 1e-9), -model.gradient[free])
+            move = np.linalg.solve(
+                hessian + damping * np.diag(np.diag(hessian) + 1e-9), -model.gradient[free]
+            )
             if -move @ model.gradient[free] < 1e-3 / (1 + 10 * damping):
                 break
             trial = shares.copy()

@@ -41,7 +41,9 @@ class Lifting(NamedTuple):
 class Entrant:
     """A ladder with no scale left. `real` is the transform that it stands for."""
 
-    def __init__(self, unscaled: Unscaled, real: Polyphase, bits: int, lifting: Lifting | None = None) -> None:
+    def __init__(
+        self, unscaled: Unscaled, real: Polyphase, bits: int, lifting: Lifting | None = None
+    ) -> None:
         self.unscaled = unscaled
         self.real = real
         self.lifting = lifting
@@ -52,7 +54,7 @@ class Entrant:
 
     @functools.cached_property
     def _constants(self) -> tuple[list[tuple[int, int, float]], np.ndarray]:
-        """Each as (step, samples, value); and the products of the errors that relative changes in them make."""
+        """Each as (step, samples, value); and the products of the errors that their changes make."""
         response, constants, slopes = self.profile.response, [], []
         for index, (_, taps) in enumerate(self.unscaled.lifts):
             groups: dict[float, list[int]] = {}
@@ -66,7 +68,7 @@ class Entrant:
         return constants, rows @ rows.T
 
     def guess(self, noise: float, mode: str) -> float:
-        """The price that tuning will reach. It rises steeply where rounding alone is near `noise` or over it."""
+        """The price that tuning will reach. It rises steeply where rounding alone gives `noise`."""
         profile, (constants, products) = self.profile, self._constants
         room = max(noise**2 - self.floor**2, 1e-3 * noise**2, 1e-9)
         tolerance = room * 24 / 4.0**profile.bits / (len(constants) + len(profile.widths) + 1)
@@ -86,12 +88,18 @@ class Entrant:
             parts += [adders(digits * width), pair_logic(samples, widths)]
         for lift, widths, count in zip(self.unscaled.lifts, profile.widths, terms, strict=True):
             levels = math.log2(count + 1) + 0.3 * (count > 1)
-            parts += [adders(widths.target / 3), widths.adder_levels(levels), window_logic(lift, widths, mode)]
+            parts += [
+                adders(widths.target / 3),
+                widths.adder_levels(levels),
+                window_logic(lift, widths, mode),
+            ]
         return round(Logic.sum(parts).price * max(1.0, 1.01 * self.floor / max(noise, 1e-9)) ** 12, 6)
 
 
 def _is_dyadic(value: float) -> bool:
-    return abs(value * 2**_DYADIC_BITS - round(value * 2**_DYADIC_BITS)) < 1e-10 * 2**_DYADIC_BITS * abs(value)
+    return abs(value * 2**_DYADIC_BITS - round(value * 2**_DYADIC_BITS)) < 1e-10 * 2**_DYADIC_BITS * abs(
+        value
+    )
 
 
 def _key(unscaled: Unscaled) -> tuple[object, ...]:
@@ -102,7 +110,7 @@ def _key(unscaled: Unscaled) -> tuple[object, ...]:
 def _plain_liftings(ladder: Ladder) -> Iterator[Lifting]:
     """The ladder as it is, with each of its blocks in turn taking the scale."""
     for blocks in dict.fromkeys(tuple(blocks_of(ladder, side)) for side in (1, -1)):
-        shortest = [min((EVEN, ODD), key=lambda first: len(b.lifts(first) or "long")) for b in blocks]  # noqa: B023
+        shortest = [min((EVEN, ODD), key=lambda first: len(b.lifts(first) or "long")) for b in blocks]
         choices = tuple(Choice(first, 1.0) for first in shortest)
         for closing in range(len(blocks)):
             yield Lifting(blocks, ladder.scale, choices, closing, 1 if ladder.scale[0] > 0 else -1)
@@ -125,7 +133,9 @@ class Pool:
                 for lifting in _plain_liftings(ladder):
                     self._enter(lifted_again(*lifting), real, lifting)
 
-    def _enter(self, unscaled: Unscaled | None, real: Polyphase, lifting: Lifting | None = None) -> Entrant | None:
+    def _enter(
+        self, unscaled: Unscaled | None, real: Polyphase, lifting: Lifting | None = None
+    ) -> Entrant | None:
         if unscaled is None or any(taps.size > _LARGEST_TAP for _, taps in unscaled.lifts):
             return None
         key = lifting is None, *_key(unscaled)
@@ -145,7 +155,7 @@ class Pool:
         return lifting._replace(choices=tuple(choices), closing=closing, sign=sign)
 
     def breed(self, score: Callable[[Entrant], float], among: Sequence[Entrant], tries: int) -> list[Entrant]:
-        """Those `among` and their offspring, from the lowest score. Each try changes one of the best a little."""
+        """Those `among` and their offspring, from the lowest score. A try changes one of the best."""
         scores = {entrant: score(entrant) for entrant in among}
         parents = sorted((entrant for entrant in among if entrant.lifting), key=scores.__getitem__)
         for done in range(tries if parents else 0):

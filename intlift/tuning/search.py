@@ -73,10 +73,14 @@ class Search:
         plain, fitted = rough_conditions(entrant.unscaled.lifts)
         # The nearer a rough fit is to the limit, the more samples and digits a real one needs.
         logic = 1.15 + 0.4 * (fitted / self._limit) ** 2
-        return min(self._with_condition(1e3, plain), self._with_condition(1e3 * logic, min(fitted, self._limit)))
+        return min(
+            self._with_condition(1e3, plain), self._with_condition(1e3 * logic, min(fitted, self._limit))
+        )
 
     def _cheap_entrants(self, noise: float, tries: int) -> list[Entrant]:
-        ranked = self._pool.breed(lambda entrant: entrant.guess(noise, self._mode), self._pool.entrants[:], tries)
+        ranked = self._pool.breed(
+            lambda entrant: entrant.guess(noise, self._mode), self._pool.entrants[:], tries
+        )
         return [entrant for entrant in ranked if entrant.floor < noise]
 
     def _designs(self, entrant: Entrant, noise: float) -> Iterator[Design]:
@@ -89,13 +93,17 @@ class Search:
             if steps is not None:
                 mode = "reflect" if self._mode == "fitted" else self._mode
                 scheme = IntegerScheme(steps, signs=unscaled.signs, gains=unscaled.gains, mode=mode)
-                design = Design(scheme, predicted_noise(scheme, self._bits, entrant.real), scheme_logic(scheme, profile))
+                design = Design(
+                    scheme, predicted_noise(scheme, self._bits, entrant.real), scheme_logic(scheme, profile)
+                )
                 if design.noise <= noise:
                     yield design
 
     def designs(self, noise: float) -> Iterator[Design]:
         """A few cheap schemes within this noise, from a short search that leaves the ends out."""
-        for entrant in self._cheap_entrants(noise, self._count(_CHEAP_TRIES // 6))[: self._count(_TUNED // 3)]:
+        for entrant in self._cheap_entrants(noise, self._count(_CHEAP_TRIES // 6))[
+            : self._count(_TUNED // 3)
+        ]:
             yield from self._designs(entrant, noise)
 
     def _with_edges(self, design: Design) -> Iterator[tuple[float, Design]]:

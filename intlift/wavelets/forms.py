@@ -34,7 +34,7 @@ def candidate_schemes(wavelet: Wavelet, scale: str) -> list[Scheme]:
 
 
 def spelling_of(source: FilterBank | Scheme) -> object:
-    """Wavelets that compare equal may factor differently: floats and exact taps, or fixed and free offsets."""
+    """Equal wavelets may factor differently: floats and exact taps, or fixed and free offsets."""
     return repr(source), isinstance(source, FilterBank) and len(alignments(source))
 
 

@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import math
 import re
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -15,9 +16,8 @@ from intlift.catalog.entries import has_entry, released_form
 from intlift.catalog.names import canonical_name
 from intlift.errors import InputError
 from intlift.integer.rounding import with_fewer_bits
-from intlift.scheme import IntegerScheme
+from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import MODES
-from intlift.scheme.fitted import edges_of
 from intlift.wavelets.sources import Wavelet, resolve
 
 SCALES = ("lift", "drop")
@@ -56,7 +56,7 @@ def integer_scheme(
         raise InputError("max_noise is the aim of a search: give tune=True with it")
     else:
         scheme = _plain(wavelet, frac_bits, scale, bits, wide, realign)
-        if mode == "fitted" != scheme.mode and not any(map(edges_of, scheme.steps)):
+        if mode == "fitted" and not isinstance(resolve(wavelet), IntegerScheme | Scheme):
             raise InputError('this scheme has no fitted edges: the edge rule "fitted" comes with tuning')
     if mode in (None, scheme.mode) or (tune and mode == "fitted"):
         return scheme
@@ -64,6 +64,10 @@ def integer_scheme(
 
 
 def checked_noise(value: Any) -> float:
+    """The command line gives it as text."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            value = float(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
         raise InputError(f"max_noise must be a number of LSB above 0, not {limits.shown(value)}")
     return float(value)

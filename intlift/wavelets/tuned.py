@@ -1,4 +1,4 @@
-"""A wavelet's tuned scheme: which real schemes compete, how much noise is allowed, and what to say if none fits."""
+"""A wavelet's tuned scheme: which real schemes compete, and how much noise is allowed."""
 
 import dataclasses
 import functools
@@ -30,7 +30,9 @@ def _alignments(bank: FilterBank) -> list[FilterBank]:
     return list(dict.fromkeys([*centred, *alignments(bank, realign=True)]))
 
 
-def search_for(source: FilterBank | Scheme, bits: int, scale: str, mode: str, wide: bool, realign: bool) -> Search:
+def search_for(
+    source: FilterBank | Scheme, bits: int, scale: str, mode: str, wide: bool, realign: bool
+) -> Search:
     """A bank may be factored in any way. Of a scheme, only the scale and the constants are open."""
     if isinstance(source, Scheme):
         return Search([source if wide else factor(source)], bits, scale, mode, relift=False)
@@ -45,14 +47,20 @@ def search_for(source: FilterBank | Scheme, bits: int, scale: str, mode: str, wi
 
 
 def tuned_scheme(
-    source: FilterBank | Scheme | IntegerScheme, bits: int, max_noise: float | None, scale: str, mode: str, wide: bool, realign: bool
+    source: FilterBank | Scheme | IntegerScheme,
+    bits: int,
+    max_noise: float | None,
+    scale: str,
+    mode: str,
+    wide: bool,
+    realign: bool,
 ) -> IntegerScheme:
     """Integer steps are a standard's, or were tuned before, and stay as they are."""
     if isinstance(source, IntegerScheme):
         if max_noise is not None and (noise := predicted_noise(source, bits)) > max_noise:
             raise InputError(
-                f"these integer steps are fixed, and their roundings give {noise:.2f} LSB, not {max_noise:g}. "
-                "Add --guard-bits: each one halves the error beside the samples' own LSB"
+                f"these steps are fixed, and their roundings give {noise:.2f} LSB, not {max_noise:g}. "
+                "Add --guard-bits: each halves the error beside the samples' own LSB"
             )
         return source
     return _tuned(source, spelling_of(source), bits, max_noise, scale, mode, wide, realign)
@@ -85,7 +93,9 @@ def _tuned(
         tries = (search.best(noise * (1 + 0.01 * 2**count)) for count in range(48))
         design = next(filter(None, tries), None)
         if design is None:
-            raise InputError("no integer steps come near this scheme: its coefficients are too large or too small")
+            raise InputError(
+                "no integer steps come near this scheme: its coefficients are too large or too small"
+            )
         if max_noise is not None and design.noise > max_noise:
             raise InputError(_too_noisy(max_noise, design.noise, scale, wide, realign))
     if isinstance(source, Scheme):
@@ -96,10 +106,10 @@ def _tuned(
 
 
 def _too_noisy(max_noise: float, best: float, scale: str, wide: bool, realign: bool) -> str:
-    fewer_steps = {"--scale drop": scale == "lift", "--wide": not wide, "--realign": not realign}
-    flags = [flag for flag, open_ in fewer_steps.items() if open_]
+    unused = {"--scale drop": scale == "lift", "--wide": not wide, "--realign": not realign}
+    flags = " or ".join(flag for flag, is_unused in unused.items() if is_unused)
     return (
-        f"no scheme was found within {max_noise:g} LSB: the best has {math.ceil(best * 100) / 100:.2f}, since "
-        "every step rounds its result. Allow that much, and add --guard-bits: each one halves the error "
-        "beside the samples' own LSB" + (f". Fewer steps round less: try {' or '.join(flags)}" if flags else "")
+        f"no scheme was found within {max_noise:g} LSB: the best has {math.ceil(best * 100) / 100:.2f}, "
+        "since every step rounds its result. Allow that much, and add --guard-bits: each halves the error "
+        "beside the samples' own LSB" + (f". Fewer steps round less, so try {flags}" if flags else "")
     )
