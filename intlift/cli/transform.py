@@ -11,7 +11,7 @@ from intlift.analysis.bands import BandReport, band_reports, bit_rate, entropy
 from intlift.analysis.basis import best_tree
 from intlift.cli.arguments import AsJson, Column, Format, Plot, Size, check_distinct, check_plot
 from intlift.cli.console import advice_lines, note_a_missing_kernel, report, table
-from intlift.cli.options import MODEL_FIELDS, Given, with_options, with_wavelets
+from intlift.cli.options import MODEL_FIELDS, Given, declared, with_options, with_wavelets
 from intlift.errors import InputError
 from intlift.files.archive import Part, parts_in, write_archive
 from intlift.files.signals.reading import read_signal
@@ -19,13 +19,14 @@ from intlift.files.signals.recording import Recording
 from intlift.files.writing import replacing, write_files
 from intlift.flow.file_transform import check_restores, request_for, transformed
 from intlift.spec.model_request import ModelRequest
-from intlift.spec.request import scheme_options_in
+from intlift.spec.options import CoreOptions
+from intlift.spec.request import rounding_for
 from intlift.transform.packets import PacketCoefficients
 
 _PLANES = ("", "c ")
 
 
-@with_options(options=MODEL_FIELDS)
+@with_options(options=MODEL_FIELDS | declared(CoreOptions, "pad"))
 def command(
     *,
     names: Annotated[
@@ -133,7 +134,9 @@ def _advice(wavelet: Any, recording: Recording, request: ModelRequest, options: 
 
     size = max(-int(recording.samples.min()), int(recording.samples.max()))
     yield from scheme_advice(
-        wavelet, scheme_options_in(options), size.bit_length() + 1 + request.decomposition.guard_bits
+        wavelet,
+        rounding_for(wavelet, {"bits": request.bits} | options),
+        size.bit_length() + 1 + request.decomposition.guard_bits,
     )
 
     def rate_with(mode: str) -> float:

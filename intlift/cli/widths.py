@@ -12,7 +12,7 @@ from intlift.cli.options import MODEL_FIELDS, Given, declared, require_bits, wit
 from intlift.errors import InputError
 from intlift.spec.model_request import requested_model
 from intlift.spec.options import CoreOptions
-from intlift.spec.request import scheme_options_in
+from intlift.spec.request import rounding_for
 
 
 @with_options(options=MODEL_FIELDS | declared(CoreOptions, "lossy"))
@@ -41,7 +41,9 @@ def command(
     else:
         signals = step_ranges(whole, request.samples)
     streams = stream_ranges(whole, request.samples, **transform)
-    advice = list(scheme_advice(named.wavelet, scheme_options_in(options), request.bits + whole.guard_bits))
+    advice = list(
+        scheme_advice(named.wavelet, rounding_for(named.wavelet, options), request.bits + whole.guard_bits)
+    )
     rows = [["" if cell is None else cell for cell in dataclasses.astuple(signal)] for signal in signals]
     document = {
         "signals": [*map(dataclasses.asdict, signals)],

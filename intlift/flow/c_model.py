@@ -4,6 +4,7 @@ from typing import Any
 
 from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
+from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT_WEIGHTS
 from intlift.spec.core import CoreSpec, decomposition_of, plane_specs
 from intlift.templates import render
 
@@ -30,6 +31,7 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "passes": list(names[:: 1 if spec.scheme.axis_order == "columns-first" else -1]),
         "slots": spec.kind.last_axis(options),
         "planes": [(planes, part.options.vertical_levels) for planes, part in plane_specs(spec).items()],
+        "ict": {"forward": ICT_WEIGHTS, "inverse": INVERSE_ICT_WEIGHTS, "shift": ICT_SHIFT},
         "rgb": [options.colour_order.index(letter) for letter in "rgb"],
     }
     return {

@@ -1,7 +1,8 @@
 """The golden model on a file's samples, and back."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,9 @@ def transformed(recording: Recording, request: ModelRequest, tree: Sequence[str]
     if request.packets:
         return [decompose_into_packets(recording.samples, request.decomposition, request.axes[0], tree)]
     decompositions = [request.decomposition, request.chroma]
-    transform = Stacked.of if request.undecimated else decompose
+    transform: Callable[..., Part] = (
+        Stacked.of if request.undecimated else functools.partial(decompose, pad=request.pad)
+    )
     return [
         transform(plane, whole, request.axes)
         for plane, whole in zip(recording.planes(), decompositions, strict=False)

@@ -20,7 +20,7 @@ from intlift.scheme import Scheme, document
 from intlift.spec.core import CoreSpec
 from intlift.spec.declaration import words_of
 from intlift.spec.presets import PRESETS, wavelet_or_preset
-from intlift.spec.request import departures, requested_spec, scheme_options_in
+from intlift.spec.request import departures, requested_spec, rounding_for, scheme_options_in
 from intlift.spec.scheme_options import SchemeOptions, reference_scheme
 from intlift.spec.stored import spec_fields, spec_of
 from intlift.wavelets.factor import real_scheme
@@ -136,6 +136,7 @@ def recipe_for(
     source = wavelet_or_preset(source, preset)
     wavelet = read(source)
     spec, words = requested_spec(wavelet, options), (_label(source), *rounding.words())
+    rounding = rounding_for(wavelet, options)
     advice = list(scheme_advice(wavelet, rounding, spec.options.bits + spec.options.guard_bits))
     if spec.options.vertical_levels and rounding.mode is None:
         advice += tile_advice(spec.scheme, spec.options.max_width or 1, spec.options.vertical_levels)

@@ -10,10 +10,12 @@ from amaranth.lib import fifo, wiring
 from intlift.errors import InputError
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.datapath.comparisons import looked_up
+from intlift.rtl.padding.sizes import padded_ports
 from intlift.rtl.shared.sequencer import Layout, Sequencer
 from intlift.rtl.site import core_signature
 from intlift.spec.core import CoreSpec
 from intlift.spec.kinds.image import SeparateKind, SharedKind
+from intlift.spec.padding import without_pad
 from intlift.spec.row_order import Schedule
 
 
@@ -40,7 +42,7 @@ def can_be_linked(spec: CoreSpec) -> bool:
 
 def buffer_beats(core: Core) -> dict[int, int]:
     """For each level, the depth of its FIFO. A spare row lets both cores run at once."""
-    options = core.spec.options
+    options = without_pad(core.spec.options)
     schedule = Schedule(options.total_levels, options.vertical_levels, cost_of(core).latency_rows, False)
     lanes = {
         n: options.samples_per_clock if options.shared else options.lanes(n)
@@ -104,7 +106,11 @@ class Link(wiring.Component):
         """A sequencer like the inverse core's own says which level's row goes next."""
         options = self._spec.options
         schedule = Schedule(options.total_levels, options.vertical_levels, self._delay, True)
-        layout = Layout(schedule, options.samples_per_clock, options.max_width or 1, self._delay + 1)
+        layout = Layout(
+            schedule, options.samples_per_clock, without_pad(options).max_width or 1, self._delay + 1
+        )
+        levels = self.levels if options.runtime_levels else None
+        height, width = padded_ports(options, self.height, self.width, levels)
         m.submodules.order = order = Sequencer(layout)
         turn = order.turn
         has_room = Cat(buffer.w_rdy for buffer in buffers.values()).all()
@@ -125,8 +131,8 @@ class Link(wiring.Component):
             order.filled.eq(1),
             order.offered.eq(buffers[1].r_rdy),
             order.step.eq(moves | turn.running & ~is_due),
-            order.width.eq(self.width),
-            order.height.eq(self.height),
+            order.width.eq(width),
+            order.height.eq(height),
             order.levels.eq(self.levels if options.runtime_levels else options.total_levels),
         ]
         for level, buffer in buffers.items():

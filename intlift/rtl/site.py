@@ -13,6 +13,8 @@ from intlift.rtl.datapath.pipeline import Cost, Pipeline, PipelineOptions
 from intlift.rtl.streams.signature import member_of
 from intlift.spec.core import CoreSpec
 
+_PADDED = "intlift.rtl.padding.core:build_padded"
+
 
 def core_signature(spec: CoreSpec) -> wiring.Signature:
     return wiring.Signature({port.member: member_of(port) for port in spec.ports.values()})
@@ -24,6 +26,7 @@ class Site:
 
     The architecture adds its logic to `m`, and what that is made of to `cost`. `prefix` starts its names.
     A site with a prefix is for some planes of a larger core, which may refuse a size by `size_suits`.
+    Inside a padded core, `legal` stands in for the test of the size.
     """
 
     m: Module
@@ -33,6 +36,7 @@ class Site:
     platform: object = None
     prefix: str = ""
     size_suits: Value | int = 1
+    legal: Signal | None = None
 
     @property
     def is_part(self) -> bool:
@@ -40,7 +44,8 @@ class Site:
 
     def build(self) -> None:
         """Add the hardware of this kind of core."""
-        pkgutil.resolve_name(self.spec.kind.hardware)(self)
+        pads = self.spec.options.pad and not self.spec.parts
+        pkgutil.resolve_name(_PADDED if pads else self.spec.kind.hardware)(self)
 
     def input_signature(self, port: str) -> stream.Signature:
         """That of an input stream, as its source sees it."""
@@ -48,6 +53,8 @@ class Site:
 
     def legal_size(self) -> Signal:
         """Whether the ports that describe a frame are in range."""
+        if self.legal is not None:
+            return self.legal
         options, ports = self.spec.options, self.ports
         tests = ports.width.any() & at_most(ports.width, options.max_width or 0) & ports.height.any()
         if options.runtime_levels:

@@ -31,6 +31,8 @@ def _of_any_core(options: "CoreOptions") -> Iterator[str]:
         yield "--colour-order needs --colour: without it, all components are treated alike"
     if options.chroma_vertical_levels is not None and options.sampling not in ("422", "420"):
         yield "--chroma-vertical-levels needs --sampling 422 or 420, which have chroma planes"
+    if options.pad and not options.backpressure:
+        yield "--pad needs backpressure: the input waits while the core repeats a column or a row"
     if options.runtime_levels and not options.shared:
         yield "--runtime-levels needs --shared: separate streams are fixed, one for each level"
 
@@ -42,6 +44,7 @@ def for_images_only(options: "CoreOptions") -> Iterator[str]:
         "--components": options.components != 1,
         "--weighted": options.weighted,
         "--sampling": options.sampling,
+        "--pad": options.pad,
         "--video-ports": options.video_ports,
         "--shared": options.shared,
     }

@@ -10,8 +10,10 @@ from intlift.integer.ranges import LevelRanges, PassRanges, Range, schemes_of
 from intlift.integer.rounding import sum_range_factor
 from intlift.scheme import IntegerScheme
 from intlift.scheme.decomposition import Axis, Decomposition
+from intlift.scheme.ict import ICT_SHIFT
 from intlift.spec.kinds import Kind
 from intlift.spec.options import CoreOptions
+from intlift.spec.padding import padded_size
 from intlift.spec.planes import Planes
 from intlift.spec.ports import Port, Role
 from intlift.spec.row_order import Schedule, column_delay
@@ -40,6 +42,8 @@ class CoreSpec:
         )
         plane_specs(self)
         widest = max(widest, *(level.stream.bits for level in forward_ranges(self)))
+        if self.options.colour == "ict":
+            widest = max(widest, datapath_ranges(self)[0].input.times(4 << ICT_SHIFT).bits)
         if widest > _WIDEST_SUM:
             raise InputError(
                 f"this core's sums need {widest} bits, and the limit is {_WIDEST_SUM}: "
@@ -75,12 +79,14 @@ class CoreSpec:
         """For a shared core: the `(level, row)` of each row on its coefficient stream.
 
         Levels count from 1 and rows from 0. `levels` is the value on the port of `runtime_levels`.
-        With `sampling`, `planes` is the ending of the stream's name, such as "y".
+        With `sampling`, `planes` is the ending of the stream's name, such as "y". With `pad`, `height` is
+        the picture's own, and the padding's rows are counted too.
         """
-        height = limits.whole_number("height", height, 1, limits.CORE_HEIGHT)
+        height = limits.whole_number("height", height, 1, limits.CORE_HEIGHT + self.options.pad)
         groups = {group.name: (group, spec) for group, spec in plane_specs(self).items()}
         if limits.one_of("planes", planes, groups or [None]) is None:
-            return schedule_of(self, levels).row_order(height)
+            schedule = schedule_of(self, levels)
+            return schedule.row_order(padded_size(self.options, height, 1, schedule.levels)[0])
         group, spec = groups[str(planes)]
         return spec.row_order(group.height(height), levels)
 

@@ -9,8 +9,9 @@ from intlift import limits
 from intlift.errors import InputError
 from intlift.integer.ranges import Range
 from intlift.scheme.decomposition import Axis, Decomposition
+from intlift.spec.cautions import warn_of_departures
 from intlift.spec.presets import wavelet_or_preset, with_preset
-from intlift.spec.request import scheme_options_in
+from intlift.spec.request import rounding_for
 from intlift.spec.scheme_options import chosen_scheme
 from intlift.wavelets.sources import Wavelet
 
@@ -42,6 +43,7 @@ class ModelRequest:
     undecimated: bool
     axes: tuple[int, ...] = ()
     packets: bool = False
+    pad: bool = False
 
     @property
     def samples(self) -> Range:
@@ -62,12 +64,14 @@ def requested_model(wavelet: Wavelet | None, given: Mapping[str, Any], dimension
     levels = list(levels) if isinstance(levels, tuple) else [levels] * dimensions
     if len(levels) != dimensions:
         raise InputError(f"there are levels for {len(levels)} axes, and {dimensions} are transformed")
-    working_bits, rounding = bits + options.get("guard_bits", 0), scheme_options_in(options)
+    working_bits, rounding = bits + options.get("guard_bits", 0), rounding_for(wavelet, given)
     schemes = [chosen_scheme(wavelet, rounding, working_bits)] * dimensions
     if options.get("vertical") is not None:
         if dimensions != 2:
             raise InputError("--vertical is for images")
-        schemes[0] = chosen_scheme(options["vertical"], rounding, working_bits)
+        schemes[0] = chosen_scheme(
+            options["vertical"], rounding_for(options["vertical"], given), working_bits
+        )
     whole = Decomposition(
         [*map(Axis, schemes, levels)],
         offset=1 << bits - 1 if options.get("dc_shift") else 0,
@@ -89,4 +93,8 @@ def requested_model(wavelet: Wavelet | None, given: Mapping[str, Any], dimension
         raise InputError("--packets halves the rate of every band, and --undecimated of none: choose one")
     if packets and (dimensions != 1 or options.get("colour") or options.get("sampling")):
         raise InputError("--packets is for signals along one axis, with no --colour and no --sampling")
-    return ModelRequest(whole, chroma, bits, signed, undecimated, packets=packets)
+    pad = options.get("pad", False)
+    if pad and (undecimated or packets):
+        raise InputError("--pad is for the plain transform, and not for --undecimated or --packets")
+    warn_of_departures(whole, given.get("preset"), bits)
+    return ModelRequest(whole, chroma, bits, signed, undecimated, packets=packets, pad=pad)

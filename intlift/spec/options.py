@@ -102,9 +102,9 @@ class CoreOptions:
         None,
         Declaration(
             IMAGES,
-            "A reversible colour transform.",
+            "A colour transform. The ICT is irreversible, and needs --guard-bits.",
             choice(COLOURS),
-            "rct|ycocg|none",
+            "rct|ycocg|ict|none",
             ("--colour", "--color"),
         ),
     )
@@ -139,6 +139,9 @@ class CoreOptions:
             number(0, limits.CORE_LEVELS),
             "V",
         ),
+    )
+    pad: bool = switch(
+        False, IMAGES, "Extend each plane by its last row and column, to a multiple of 2 to the levels."
     )
     video_ports: bool = switch(False, IMAGES, "A pixel stream as AMD's video IP has it: packed, no tkeep.")
     shared: bool = switch(False, IMAGES, "One datapath and one coefficient stream for all levels.")
@@ -194,8 +197,8 @@ class CoreOptions:
 
     @property
     def clips(self) -> bool:
-        """Whether this is an inverse core for any coefficients. Dropped bits are a loss, so they imply it."""
-        return self.inverse and (self.lossy or self.drop_bits > 0)
+        """Whether this is an inverse core for any coefficients. Dropped bits and the ICT imply it."""
+        return self.inverse and (self.lossy or self.drop_bits > 0 or self.colour == "ict")
 
     @property
     def samples(self) -> Range:

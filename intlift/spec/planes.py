@@ -25,6 +25,10 @@ class Planes(NamedTuple):
     paired: bool
     row_parity: int | None = None
 
+    @property
+    def title(self) -> str:
+        return {"y": "the luma", "c": "the chroma"}.get(self.name, f"the {self.name} rows")
+
     def height(self, frame_height: int) -> int:
         return frame_height if self.row_parity is None else (frame_height + 1) // 2
 

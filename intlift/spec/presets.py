@@ -12,7 +12,9 @@ from intlift.spec.declaration import Declaration, choice, option
 class Preset(NamedTuple):
     """`colour` applies to three components. `working_bits` is what guard bits widen a sample to.
 
-    With `shallow_chroma`, 4:2:0 chroma has one level fewer down the columns.
+    With `shallow_chroma`, 4:2:0 chroma has one level fewer down the columns. A preset with `real_bits`
+    stands for a real transform: its scale is dropped, and its constants have that many more fractional bits
+    than the samples have bits.
     """
 
     wavelet: str
@@ -24,12 +26,16 @@ class Preset(NamedTuple):
     weighted: bool = False
     lossy: bool = True
     shallow_chroma: bool = False
+    guard_bits: int = 0
+    real_bits: int = 0
 
 
 PRESETS = {
     "jpeg-xs": Preset("jpeg2000_53", (2, 5), colour="rct", working_bits=20, drop_bits=8, shallow_chroma=True),
     "jpeg-xs-lossless": Preset("jpeg2000_53", (2, 5), colour="rct", lossy=False, shallow_chroma=True),
     "jpeg2000": Preset("jpeg2000_53", 5, colour="rct"),
+    # At worst the constants are then off by a tenth of an LSB, which leaves the rest of a quarter for rounding.
+    "jpeg2000-lossy": Preset("jpeg2000_97", 5, colour="ict", guard_bits=6, real_bits=10),
     "vc2": Preset("vc2_legall", 3),
     "ccsds122": Preset("ccsds122", 3, dc_shift=False, weighted=True),
 }
@@ -78,6 +84,8 @@ def with_preset(given: Mapping[str, Any]) -> dict[str, Any]:
             limits.whole_number(f"the levels in 2-D of {name} with 4:2:0", vertical, 1, limits.CORE_LEVELS)
             - 1
         )
+    if preset.guard_bits:
+        added["guard_bits"] = preset.guard_bits
     if preset.drop_bits:
         added["drop_bits"] = preset.drop_bits
     if preset.weighted:
@@ -85,6 +93,16 @@ def with_preset(given: Mapping[str, Any]) -> dict[str, Any]:
     if preset.lossy and options.get("inverse"):
         added["lossy"] = True
     return added | options
+
+
+def preset_rounding(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The options with which a preset rounds a real wavelet."""
+    name = given.get("preset")
+    if name is None or not (more := PRESETS[limits.one_of("preset", name, PRESETS)].real_bits):
+        return {}
+    if given.get("tune") or "bits" not in given:
+        return {"scale": "drop"}
+    return {"scale": "drop", "frac_bits": limits.whole_number("bits", given["bits"], 1, limits.BITS) + more}
 
 
 def wavelet_or_preset(wavelet: Any, preset: str | None) -> Any:

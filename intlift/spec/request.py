@@ -7,11 +7,20 @@ from dataclasses import dataclass
 from typing import Any
 
 from intlift.errors import InputError
-from intlift.spec.core import CoreSpec
+from intlift.scheme import IntegerScheme
+from intlift.spec.cautions import warn_of_departures
+from intlift.spec.core import CoreSpec, decomposition_of
 from intlift.spec.options import CoreOptions
-from intlift.spec.presets import PRESET_FACTS, PRESETS, PresetOption, wavelet_or_preset, with_preset
+from intlift.spec.presets import (
+    PRESET_FACTS,
+    PRESETS,
+    PresetOption,
+    preset_rounding,
+    wavelet_or_preset,
+    with_preset,
+)
 from intlift.spec.scheme_options import SchemeOptions, chosen_scheme
-from intlift.wavelets.sources import Wavelet
+from intlift.wavelets.sources import Wavelet, resolve
 
 # What the search for a clock rate chooses.
 PIPELINE_OPTIONS = ("adders_per_stage", "carry_bits")
@@ -26,11 +35,19 @@ def scheme_options_in(given: Mapping[str, Any]) -> SchemeOptions:
     return SchemeOptions(**{name: value for name, value in given.items() if name in _names(SchemeOptions)})
 
 
+def rounding_for(wavelet: Wavelet | None, given: Mapping[str, Any]) -> SchemeOptions:
+    """The user's options of the scheme, over those of a preset. Integer steps are rounded already."""
+    added = preset_rounding(given)
+    if added and isinstance(resolve(wavelet_or_preset(wavelet, given.get("preset"))), IntegerScheme):
+        added = {}
+    return scheme_options_in(added | {name: value for name, value in given.items() if value is not None})
+
+
 def requested_spec(wavelet: Wavelet | None, given: Mapping[str, Any]) -> CoreSpec:
     """`given` holds only the options that the user gave. Those of the scheme apply to `vertical` too."""
     for name in given.keys() - _names(AllOptions):
         raise TypeError(f"got an unexpected keyword argument {name!r}")
-    preset, rounding = given.get("preset"), scheme_options_in(given)
+    preset, rounding = given.get("preset"), rounding_for(wavelet, given)
     wavelet = wavelet_or_preset(wavelet, preset)
     if preset is not None and given.get("max_width") is None:
         raise InputError("a preset is for images: add --max-width, which sizes the line memories")
@@ -39,8 +56,11 @@ def requested_spec(wavelet: Wavelet | None, given: Mapping[str, Any]) -> CoreSpe
     options = CoreOptions(**{k: v for k, v in with_preset(given).items() if k in _names(CoreOptions)})
     bits = options.bits + options.guard_bits
     if options.vertical is not None:
-        options = dataclasses.replace(options, vertical=chosen_scheme(given["vertical"], rounding, bits))
-    return CoreSpec(chosen_scheme(wavelet, rounding, bits), options)
+        vertical = chosen_scheme(given["vertical"], rounding_for(given["vertical"], given), bits)
+        options = dataclasses.replace(options, vertical=vertical)
+    spec = CoreSpec(chosen_scheme(wavelet, rounding, bits), options)
+    warn_of_departures(decomposition_of(spec), preset, options.bits)
+    return spec
 
 
 def departures(options: CoreOptions, preset: str | None = None) -> dict[str, Any]:

@@ -45,10 +45,10 @@ def expected(spec: CoreSpec, samples: Any, *, levels: int | None = None) -> Item
 def item_for(spec: CoreSpec, pixels: np.ndarray, levels: int | None = None) -> Item:
     """As `expected`, for samples that need no checking."""
     model = model_of(spec)
-    item = model.coefficients(pixels, levels)
+    name = sample_stream_name(spec)
+    item = model.coefficients(pixels, levels) | {name: pixels}
     if spec.options.inverse:
-        pixels = model.samples(item) if spec.options.clips else model.restored(pixels)
-    item[sample_stream_name(spec)] = pixels
+        item[name] = model.samples(item) if spec.options.clips else model.restored(pixels)
     return {name: item[name] for name in spec.streams}
 
 

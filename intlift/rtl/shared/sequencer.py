@@ -79,7 +79,8 @@ class Sequencer(wiring.Component):
         self._gap = max(gap, TURN_GAP)
         sizes = {
             "width": In(SIZE_BITS),
-            "height": In(SIZE_BITS),
+            # Padding may take it to 65536.
+            "height": In(SIZE_BITS + 1),
             "levels": In(layout.schedule.levels.bit_length()),
         }
         events = dict.fromkeys(("advance", "step", "offered", "filled"), In(1))

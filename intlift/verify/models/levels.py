@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from intlift.scheme.decomposition import Decomposition
-from intlift.spec.core import decomposition_of, schedule_of
+from intlift.spec.core import decomposition_of, sample_stream_name, schedule_of
 from intlift.transform.level_images import from_level_images, level_images
 from intlift.verify.models import Item, Model, refuse_levels
 
@@ -19,7 +19,13 @@ class LevelsModel(Model):
         options = self.spec.options
         if options.colour:
             samples = samples[..., [options.colour_order.index(letter) for letter in "rgb"]]
-        return self.item_of(level_images(samples, self.decomposition(levels)))
+        whole = self.decomposition(levels)
+        if options.pad:
+            spare = [
+                -length % (1 << axis.levels) for length, axis in zip(samples.shape, whole.axes, strict=False)
+            ]
+            samples = np.pad(samples, [(0, count) for count in [*spare, 0][: samples.ndim]], "edge")
+        return self.item_of(level_images(samples, whole))
 
     def samples(self, item: Mapping[str, Any]) -> np.ndarray:
         options, images = self.spec.options, self.images_in(item)
@@ -27,10 +33,17 @@ class LevelsModel(Model):
         samples = from_level_images(images, self.decomposition(levels))
         if options.colour:
             samples = samples[..., ["rgb".index(letter) for letter in options.colour_order]]
+        if options.pad:
+            rows, columns = self.blank_samples(item).shape[:2]
+            samples = samples[:rows, :columns]
         return samples.clip(*options.samples)
 
     def blank_samples(self, item: Mapping[str, Any]) -> np.ndarray:
-        return np.zeros_like(self.images_in(item)[0])
+        """Padded coefficients do not show the picture's size, so the item's samples give it, if it has any."""
+        name = sample_stream_name(self.spec)
+        return np.zeros_like(
+            item[name] if self.spec.options.pad and name in item else self.images_in(item)[0]
+        )
 
     def decomposition(self, levels: int | None) -> Decomposition:
         refuse_levels(levels)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from intlift.errors import InputError
-from intlift.spec.core import plane_specs
+from intlift.spec.core import plane_specs, sample_stream_name
 from intlift.spec.kinds.image import ports_of_part
 from intlift.spec.planes import Planes, pixels_of, planes_in
 from intlift.verify.models import Item, Model, model_of
@@ -38,4 +38,7 @@ class PlanesModel(Model):
     def _parts(self, item: Mapping[str, Any]) -> Iterator[tuple[Planes, Model, Item]]:
         for planes, part in plane_specs(self.spec).items():
             ports = ports_of_part(self.spec, planes, part)
-            yield planes, model_of(part), {own.name: item[outer.name] for outer, own in ports}
+            contents = {own.name: item[outer.name] for outer, own in ports}
+            if (name := sample_stream_name(self.spec)) in item:
+                contents[sample_stream_name(part)] = planes_in(item[name], planes)
+            yield planes, model_of(part), contents
