@@ -52,7 +52,7 @@ def command(
         lines += ["down the columns:", str(vertical), ""]
     for line in check_warnings(built["check"]):
         note(line)
-    report(as_json, built, [*lines, *_summary(built, output), *advice_lines(built["advice"])])
+    report(as_json, built, [*lines, *_summary(dict(built), output), *advice_lines(built["advice"])])
 
 
 def _summary(core: dict[str, Any], output: Path) -> list[str]:

@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec, cast
 
 from intlift import __version__, limits
 from intlift.errors import InputError
@@ -15,6 +15,7 @@ from intlift.flow.c_model import c_model
 from intlift.flow.datasheet import datasheet, noise_figures
 from intlift.flow.ladder_svg import ladder_svg
 from intlift.flow.recipe import Recipe, Source, recipe_for
+from intlift.flow.reports import BuildReport
 from intlift.rtl import to_verilog
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.cores import core_of
@@ -29,7 +30,6 @@ from intlift.verify.script import Progress
 
 Arguments = ParamSpec("Arguments")
 Folder = str | os.PathLike[str]
-Report = dict[str, Any]
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class _BuildOptions(AllOptions):
 
 def _takes(
     options: Callable[Arguments, Any],
-) -> Callable[[Callable[..., Report]], Callable[Concatenate[Source, Folder, Arguments], Report]]:
+) -> Callable[[Callable[..., BuildReport]], Callable[Concatenate[Source, Folder, Arguments], BuildReport]]:
     """Show editors and `inspect` the options that follow a function's first two arguments."""
 
     def decorate(function: Any) -> Any:
@@ -57,7 +57,7 @@ def _takes(
 @_takes(_BuildOptions)
 def build(
     wavelet: Source, folder: Folder, *, name: str | None = None, check: bool = True, **options: Any
-) -> Report:
+) -> BuildReport:
     """Do what `intlift build` does, and return the report that it prints with `--json`.
 
     `wavelet` may also be the path of a file of taps, of a saved scheme or of a `core.json`, whose options
@@ -71,7 +71,9 @@ def build(
         return build_recipe(recipe_for(wavelet, options, name), Path(folder), check=check)
 
 
-def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progress | None = None) -> Report:
+def build_recipe(
+    recipe: Recipe, folder: Path, *, check: bool, progress: Progress | None = None
+) -> BuildReport:
     check_folder(folder, recipe.module)
     core = core_of(recipe.spec)
     verilog = to_verilog(core, recipe.module, command=recipe.command)
@@ -81,7 +83,7 @@ def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progres
     files = deliverables(recipe, plan, verilog, checked)
     write_build(folder, recipe.module, files)
     widths = {label: [step.bits for step in proven.steps] for label, proven in named_passes(recipe.spec)}
-    return {
+    report = {
         **json.loads(files["core.json"]),
         **dataclasses.asdict(cost_of(core)),
         **noise_figures(recipe),
@@ -91,6 +93,7 @@ def build_recipe(recipe: Recipe, folder: Path, *, check: bool, progress: Progres
         "advice": list(recipe.advice),
         "files": [str(folder / name) for name in files],
     }
+    return cast(BuildReport, report)
 
 
 def deliverables(recipe: Recipe, plan: Plan, verilog: str, check: CheckReport) -> dict[str, str | bytes]:

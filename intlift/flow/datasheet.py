@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from intlift.families import family_of
 from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import Axi4Stream
@@ -9,6 +10,7 @@ from intlift.rtl.base import Core, cost_of
 from intlift.rtl.link import buffer_beats, can_be_linked
 from intlift.scheme.real import float_ladder
 from intlift.spec.core import named_passes
+from intlift.spec.gains import gain_fields
 from intlift.spec.ports import module_pins
 from intlift.templates import render
 from intlift.verify.checking import CheckReport, check_in_words
@@ -39,7 +41,8 @@ def datasheet(
         pins=module_pins(top.ports.values()),
         buffers=buffer_beats(core) if can_be_linked(spec) else {},
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
-        fields=spec.kind.fields(spec),
+        fields=spec.kind.fields(spec) | gain_fields(spec),
+        family=family_of(spec.options.target),
         check=check,
         what_ran=check_in_words(check),
         not_in_testbench=not_in_testbench,

@@ -19,6 +19,7 @@ from intlift.rtl.verilog.names import identifier, module_name
 from intlift.scheme import Scheme, document
 from intlift.spec.core import CoreSpec
 from intlift.spec.declaration import words_of
+from intlift.spec.gains import gain_fields
 from intlift.spec.presets import PRESETS, wavelet_or_preset
 from intlift.spec.request import departures, requested_spec, rounding_for, scheme_options_in
 from intlift.spec.scheme_options import SchemeOptions, reference_scheme
@@ -82,7 +83,9 @@ class Recipe:
             "preset": self.preset,
             "vertical_source": self.vertical_source,
         }
-        return spec_fields(self.spec, labels) | {"reference": self.reference.to_dict()}
+        return (
+            spec_fields(self.spec, labels) | gain_fields(self.spec) | {"reference": self.reference.to_dict()}
+        )
 
     @classmethod
     def of_fields(cls, fields: Any, what: str) -> "Recipe":

@@ -18,13 +18,15 @@ def warn_of_departures(whole: Decomposition, preset: str | None, bits: int) -> N
         reasons.append(f"{jpeg2000.LIFTED_SCALE}: add --scale drop")
     if whole.colour == "rct":
         reasons.append(
-            "JPEG 2000 pairs the 9/7 with the ICT, so its decoders do not undo this RCT: use --preset jpeg2000-lossy"
+            "JPEG 2000 pairs the 9/7 with the ICT, so its decoders do not undo this RCT: "
+            "use --preset jpeg2000-lossy"
         )
     wanted = preset_rounding({"preset": preset, "bits": bits}).get("frac_bits", 0)
     # A constant that ends in zeros has a shorter shift.
     if max(step.shift for step in scheme.steps) < wanted - 2:
         reasons.append(
-            f"these constants are too coarse to stay within a quarter of an LSB on {bits}-bit samples: build the preset again, with no --frac-bits"
+            f"these constants are too coarse to stay within a quarter of an LSB on {bits}-bit "
+            "samples: build the preset again, with no --frac-bits"
         )
     for reason in reasons:
         warnings.warn(reason, InputWarning, stacklevel=4)

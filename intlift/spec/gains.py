@@ -2,12 +2,26 @@
 
 from intlift.scheme import IntegerScheme
 from intlift.scheme.decomposition import Decomposition
+from intlift.spec.core import CoreSpec, decomposition_of
 
 # By the parity down the columns and along the rows. A name's first letter is for the rows.
 _BANDS = {(0, 1): "HL", (1, 0): "LH", (1, 1): "HH", (0, 0): "LL"}
 
 
-def band_gains(whole: Decomposition) -> dict[str, float]:
+def gain_fields(spec: CoreSpec) -> dict[str, dict[str, float]]:
+    """Those of `core.json`, for an image core whose scale is dropped."""
+    whole = decomposition_of(spec)
+    schemes = [axis.scheme for axis in whole.axes if isinstance(axis.scheme, IntegerScheme)]
+    if len(schemes) != 2 or all(scheme.gains == (1, 1) for scheme in schemes):
+        return {}
+    fields = {"band_gains": _band_gains(whole)}
+    for part in spec.parts.values():
+        if part.options.vertical_levels != spec.options.vertical_levels:
+            fields["chroma_band_gains"] = _band_gains(decomposition_of(part))
+    return fields
+
+
+def _band_gains(whole: Decomposition) -> dict[str, float]:
     """An image's bands by name, such as `HL2`, with each level's low band too."""
     down, across = (a.scheme.gains if isinstance(a.scheme, IntegerScheme) else (1, 1) for a in whole.axes)
     gains, low = {}, 2.0 ** (whole.drop_bits - whole.guard_bits)

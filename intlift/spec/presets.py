@@ -34,7 +34,7 @@ PRESETS = {
     "jpeg-xs": Preset("jpeg2000_53", (2, 5), colour="rct", working_bits=20, drop_bits=8, shallow_chroma=True),
     "jpeg-xs-lossless": Preset("jpeg2000_53", (2, 5), colour="rct", lossy=False, shallow_chroma=True),
     "jpeg2000": Preset("jpeg2000_53", 5, colour="rct"),
-    # At worst the constants are then off by a tenth of an LSB, which leaves the rest of a quarter for rounding.
+    # At worst the constants are then off by a tenth of an LSB, and rounding adds about as much.
     "jpeg2000-lossy": Preset("jpeg2000_97", 5, colour="ict", guard_bits=6, real_bits=10),
     "vc2": Preset("vc2_legall", 3),
     "ccsds122": Preset("ccsds122", 3, dc_shift=False, weighted=True),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from amaranth.lib import wiring
 
+from intlift import limits
 from intlift.arrays import rectangular_array
 from intlift.errors import InputError
 from intlift.spec.core import CoreSpec, coefficient_stream_names, plane_specs
@@ -27,6 +28,7 @@ def run(
     simulator: str = "amaranth",
     vcd: str | os.PathLike[str] | None = None,
     levels: int | None = None,
+    shape: tuple[int, int] | None = None,
 ) -> list[Any]:
     """Simulate a core on lines, blocks or frames, and return what comes out as arrays.
 
@@ -34,10 +36,16 @@ def run(
     `sampling`, they are a list with an item for each stream. So a forward core's result is an inverse
     core's input. `gaps` and `stalls` are the shares of clocks, at random, without `tvalid` and without
     `tready`. `simulator` is `"amaranth"`, `"icarus"` or `"verilator"`. `levels` is for a forward core
-    with `runtime_levels`. Raises `CheckError` if the core hangs or breaks the stream rules.
+    with `runtime_levels`. An inverse core with `pad` needs the `shape` to crop to, as rows and columns.
+    Raises `CheckError` if the core hangs or breaks the stream rules.
     """
     bench = Bench(core, simulator, seed, vcd)
-    items = [_item(bench, given, levels) for given in inputs]
+    crops = bench.spec is not None and bench.spec.options.inverse and bench.spec.options.pad
+    if crops != (shape is not None):
+        raise InputError(
+            "an inverse core with pad needs the shape of the picture, and no other core takes one"
+        )
+    items = [_item(bench, given, levels, shape) for given in inputs]
     groups = [list(group) for _, group in itertools.groupby(items, bench.settings)]
     batches = [bench.batch(group, gaps, stalls) for group in groups]
     results = []
@@ -56,7 +64,7 @@ def run(
     return results
 
 
-def _item(bench: Bench, given: Any, levels: int | None) -> Item:
+def _item(bench: Bench, given: Any, levels: int | None, shape: tuple[int, int] | None) -> Item:
     """The input on its streams, and on the others zeros in the shape that is due."""
     names, spec = bench.names("in"), bench.spec
     parts = [given] if names == ["s_axis"] else list(given) if isinstance(given, Iterable) else []
@@ -72,7 +80,9 @@ def _item(bench: Bench, given: Any, levels: int | None) -> Item:
         return {"s_axis": pixels} | coefficients_for(spec, np.zeros_like(pixels), levels)
     has_lists = spec.options.shared or spec.options.channel_core
     item = {name: _checked(spec.streams[name], part, has_lists) for name, part in inputs.items()}
-    pixels = checked_pixels(spec, _blank_samples(spec, item))
+    pixels = checked_pixels(
+        spec, _blank_samples(spec, item) if shape is None else _blank_picture(spec, shape)
+    )
     due = coefficients_for(spec, pixels, len(item[names[0]]) if spec.options.shared else None)
     for name, content in item.items():
         if _shapes(content) != _shapes(due[name]):
@@ -80,6 +90,14 @@ def _item(bench: Bench, given: Any, levels: int | None) -> Item:
                 f"the image for {name} must have the shape {_shapes(due[name])}, not {_shapes(content)}"
             )
     return item | {"m_axis": pixels}
+
+
+def _blank_picture(spec: CoreSpec, shape: Any) -> np.ndarray:
+    if not isinstance(shape, tuple | list) or len(shape) != 2:
+        raise InputError(f"shape is the picture's rows and columns, not {limits.shown(shape)}")
+    sides = [limits.whole_number("a side of the picture", side, 1, limits.CORE_HEIGHT) for side in shape]
+    slots = spec.kind.last_axis(spec.options)
+    return np.zeros(sides + [slots] * (slots > 1), int)
 
 
 def _checked(stream: Stream, content: Any, is_list: bool) -> Any:

@@ -192,9 +192,10 @@ def noise_like(spec: CoreSpec, item: Item, rng: np.random.Generator) -> Item:
 
 def with_coefficients(spec: CoreSpec, item: Item, make: Callable[[Range, np.ndarray], np.ndarray]) -> Item:
     """`make` gives each new array of coefficients, from its port's range and the old array."""
-    changed: Item = {}
+    name = sample_stream_name(spec)
+    changed: Item = {name: item[name]}
     for port in spec.ports_for("coefficients"):
         stream, old = spec.streams[port.name], item[port.name]
         values = Range.of_samples(stream.value_bits, stream.signed)
         changed[port.name] = [make(values, a) for a in old] if isinstance(old, list) else make(values, old)
-    return changed | {sample_stream_name(spec): samples_for(spec, changed)}
+    return changed | {name: samples_for(spec, changed)}

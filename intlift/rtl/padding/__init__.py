@@ -1,1 +1,1 @@
-"""Cores with `pad`: a plain image core, behind logic that extends each plane or before logic that crops it."""
+"""Cores with `pad`: a plain image core, with logic that extends each plane or crops it."""

@@ -109,7 +109,7 @@ def _filled(pipe: Pipeline, lanes: Sequence[Word], keep: Sequence[Word], is_real
 def _with_repeated_row(
     pipe: Pipeline, lanes: Sequence[Word], column: Word, beats: int, stores: Word, repeats: Word
 ) -> list[Word]:
-    """The read is two stages before the write. A raster's shortest row keeps a column's turns further apart."""
+    """The read is two stages before the write. A raster's rows are always further apart than that."""
     pipe.section = "last row"
     stage = max(READ_LATENCY, pipe.stage_for(lanes, pipe.capacity))
     row = Ram(pipe, "row", lanes[0].range, len(lanes), beats)

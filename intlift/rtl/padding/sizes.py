@@ -15,7 +15,7 @@ def size_masks(options: CoreOptions, levels: Value | None) -> tuple[Value, Value
 def padded_ports(
     options: CoreOptions, height: Value, width: Value, levels: Value | None = None
 ) -> tuple[Value, Value]:
-    """`spec.padding.padded_size` in logic. Each result has a bit more than its port: a height may be 65536."""
+    """`spec.padding.padded_size` in logic. The results have a bit more, since a height may be 65536."""
     if not options.pad:
         return height, width
     down, across = size_masks(options, levels)

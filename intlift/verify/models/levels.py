@@ -39,7 +39,7 @@ class LevelsModel(Model):
         return samples.clip(*options.samples)
 
     def blank_samples(self, item: Mapping[str, Any]) -> np.ndarray:
-        """Padded coefficients do not show the picture's size, so the item's samples give it, if it has any."""
+        """Padded coefficients do not show the picture's size, so any samples in the item give it."""
         name = sample_stream_name(self.spec)
         return np.zeros_like(
             item[name] if self.spec.options.pad and name in item else self.images_in(item)[0]
