@@ -85,7 +85,7 @@ def tree_logic(terms: Sequence[float], target: float, widths: Widths) -> Logic:
     """A balanced tree of adders for terms of these widths, the narrowest first, and then the target."""
     level, bits, depth = [*sorted(max(1.0, term) for term in terms), target], 0.0, 0
     while len(level) > 1:
-        sums = [max(pair) + 0.5 for pair in zip(level[::2], level[1::2], strict=False)]
+        sums = [max(pair) for pair in zip(level[::2], level[1::2], strict=False)]
         level, bits, depth = sums + level[2 * len(sums) :], bits + sum(sums), depth + 1
     return Logic.sum([adders(bits), widths.adder_levels(depth)])
 
@@ -102,10 +102,12 @@ def sum_logic(step: IntegerStep, widths: Widths) -> Logic:
     if step.cut:
         terms = [widths.source + math.log2(len(term.offsets)) + term.left for term in step.terms]
         return Logic.sum([*pairs, tree_logic(terms, widths.target + step.shift - step.cut, widths)])
-    # An exact sum shares terms, and its low bits pass the adders by.
-    count = plan_sum(tuple(step.weights.values())).adders - sum(len(group) - 1 for group in groups)
-    depth = widths.adder_levels(len(step.terms).bit_length())
-    return Logic.sum([*pairs, adders((count - 1) * (widths.source + 2) + widths.target + 2), depth])
+    # An exact sum shares terms. Its low bits pass the adders by, but not the registers.
+    plan, paired = plan_sum(tuple(step.weights.values())), sum(len(group) - 1 for group in groups)
+    count, shares = plan.adders - paired, len(plan.shared) > paired
+    depth = widths.adder_levels(max(len(step.terms).bit_length(), len(plan.terms).bit_length() + shares))
+    low_bits = Logic(0, _REGISTERED * (count - 1) * step.shift / 2)
+    return Logic.sum([*pairs, adders((count - 1) * (widths.source + 2) + widths.target + 2), low_bits, depth])
 
 
 def window_logic(lift: Lift, widths: Widths, mode: str) -> Logic:
@@ -121,8 +123,9 @@ def window_logic(lift: Lift, widths: Widths, mode: str) -> Logic:
 
 def sign_logic(signs: tuple[int, int], bits: int) -> Logic:
     widths = Widths(bits + _HEADROOM, bits + _HEADROOM)
-    count = signs.count(-1)
-    return Logic.sum([adders(2 * count * widths.source), widths.adder_levels(1.5 * bool(count))])
+    # The even band's sign depends on the line's length, since a line of one sample passes through.
+    words = 2 * (signs[0] < 0) + (signs[1] < 0)
+    return Logic.sum([adders(words * widths.source), widths.adder_levels(words / 2)])
 
 
 def edge_sample_logic(at_start: bool, widths: Widths) -> Logic:

@@ -16,8 +16,6 @@ from intlift.factoring.response import as_real, circle, energy, reach_of, sample
 from intlift.integer.rounding import Unscaled
 from intlift.tuning.cells import Profile, Widths, adders
 
-_BEAM = 48
-_KEPT = 4
 _MOST_MOVES = 20
 # A constant's candidates lie on a grid of at least this many points to either side of its best value.
 _GRID = 12
@@ -130,10 +128,11 @@ class _Beam(NamedTuple):
 class _Search:
     """`room` is the most that the squares of the taps' errors may add up to."""
 
-    def __init__(self, unscaled: Unscaled, profile: Profile, room: float) -> None:
+    def __init__(self, unscaled: Unscaled, profile: Profile, room: float, width: int) -> None:
         self.model = _Model(unscaled)
         self.profile = profile
         self.room = room
+        self.width = width
         self.free = list(range(len(self.model.start)))
         start = self.model.settled(self.model.start[None], self.free, room)
         self.beam = _Beam._make([*start, np.zeros(1), np.zeros((1, len(unscaled.lifts)), int)])
@@ -181,7 +180,7 @@ class _Search:
         allowed = (left > 0) & (moves <= reaches[:, None] + 2.0**-limits.CUT_FRACTION_BITS)
         if not allowed.any():
             return False
-        states, picks = np.argwhere(allowed)[np.argsort(scores[allowed], kind="stable")[:_BEAM]].T
+        states, picks = np.argwhere(allowed)[np.argsort(scores[allowed], kind="stable")[: self.width]].T
         points, terms = beam.points[states], beam.terms[states]
         points[:, index] = values[states, picks]
         terms[:, step] += digits[states, picks]
@@ -192,14 +191,17 @@ class _Search:
         return bool(fits.any())
 
 
-def cheap_constants(unscaled: Unscaled, profile: Profile, room: float) -> list[Unscaled]:
-    """Versions with cheap dyadic constants, best first. They add less than `room` to the squared noise."""
+def cheap_constants(unscaled: Unscaled, profile: Profile, room: float, width: int) -> list[Unscaled]:
+    """Up to `width` versions with cheap dyadic constants, best first.
+
+    They add less than `room` to the squared noise.
+    """
     if not unscaled.lifts:
         return [unscaled]
-    search = _Search(unscaled, profile, room * 24 / 4.0**profile.bits)
+    search = _Search(unscaled, profile, room * 24 / 4.0**profile.bits, width)
     while search.free and search.fix_spare():
         pass
     while search.free:
         if not search.fix_most_sensitive():
             return []
-    return [search.model.ladder(point) for point in search.beam.points[:_KEPT]]
+    return [search.model.ladder(point) for point in search.beam.points]

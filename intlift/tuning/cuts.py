@@ -14,7 +14,7 @@ from intlift.scheme.common import PARITIES
 from intlift.tuning.cells import Logic, Profile, Widths, sum_logic
 
 # Bits that a sum keeps below the sample's lowest. With fewer, its roundings are no longer independent.
-_GUARD_BITS = range(2, 9)
+_GUARD_BITS = (2, 3, 4, 5, 8)
 
 
 class _Option(NamedTuple):

@@ -26,6 +26,7 @@ _DYADIC_BITS = 16
 _LARGEST_TAP = 1 << 12
 _RATIOS = (1.0, 1.0, 0.5, 0.5**0.5, 0.84, 1.19, 2**0.5, 2.0)
 _PARENTS = 12
+_OUT_OF_REACH = 1e12
 
 
 class Lifting(NamedTuple):
@@ -68,7 +69,9 @@ class Entrant:
         return constants, rows @ rows.T
 
     def guess(self, noise: float, mode: str) -> float:
-        """The price that tuning will reach. It rises steeply where rounding alone gives `noise`."""
+        """The price that tuning will reach. Where rounding alone gives `noise`, it is huge."""
+        if self.floor >= noise:
+            return _OUT_OF_REACH * self.floor
         profile, (constants, products) = self.profile, self._constants
         room = max(noise**2 - self.floor**2, 1e-3 * noise**2, 1e-9)
         tolerance = room * 24 / 4.0**profile.bits / (len(constants) + len(profile.widths) + 1)
@@ -93,7 +96,7 @@ class Entrant:
                 widths.adder_levels(levels),
                 window_logic(lift, widths, mode),
             ]
-        return round(Logic.sum(parts).price * max(1.0, 1.01 * self.floor / max(noise, 1e-9)) ** 12, 6)
+        return round(Logic.sum(parts).price, 6)
 
 
 def _is_dyadic(value: float) -> bool:

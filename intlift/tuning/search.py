@@ -23,8 +23,9 @@ _CONDITION, _OVER_THE_BANKS_OWN = 5.5, 1.3
 _CONDITION_WEIGHT, _CONDITION_WEIGHT_GIVEN = 0.3, 0.07
 # The work of each stage, for a ladder of up to `_USUAL_STEPS`. Longer ones get fewer tries.
 _USUAL_STEPS = 12
-_QUIET_TRIES, _CHEAP_TRIES, _EDGE_TRIES = 500, 1500, 100
-_SCREENED, _TUNED, _FITTED = 60, 20, 4
+_QUIET_TRIES, _CHEAP_TRIES, _EDGE_TRIES = 300, 900, 50
+_SCREENED, _TUNED, _FITTED = 36, 24, 4
+_NARROW_BEAM, _WIDE_BEAM = 24, 256
 
 
 class Design(NamedTuple):
@@ -83,9 +84,11 @@ class Search:
         )
         return [entrant for entrant in ranked if entrant.floor < noise]
 
-    def _designs(self, entrant: Entrant, noise: float) -> Iterator[Design]:
+    def _designs(self, entrant: Entrant, noise: float, width: int) -> Iterator[Design]:
         """With no fitted edges."""
-        for unscaled in cheap_constants(entrant.unscaled, entrant.profile, noise**2 - entrant.floor**2):
+        room = noise**2 - entrant.floor**2
+        ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width) if room > 0 else []
+        for unscaled in ladders[: 1 + width // 16]:
             profile = Profile(unscaled, self._bits)
             z = entrant.profile.response.z
             error = sample_matrix(unscaled.ladder().matrix(), z) - entrant.profile.response.matrix
@@ -99,12 +102,15 @@ class Search:
                 if design.noise <= noise:
                     yield design
 
+    def _cheapest(self, entrant: Entrant, noise: float, width: int) -> Design | None:
+        return min(self._designs(entrant, noise, width), key=_price, default=None)
+
     def designs(self, noise: float) -> Iterator[Design]:
         """A few cheap schemes within this noise, from a short search that leaves the ends out."""
         for entrant in self._cheap_entrants(noise, self._count(_CHEAP_TRIES // 6))[
             : self._count(_TUNED // 3)
         ]:
-            yield from self._designs(entrant, noise)
+            yield from self._designs(entrant, noise, _NARROW_BEAM)
 
     def _with_edges(self, design: Design) -> Iterator[tuple[float, Design]]:
         scheme, lifts = design.scheme, ladder_of(design.scheme).lifts
@@ -135,13 +141,19 @@ class Search:
             list(dict.fromkeys([*cheap[: self._count(_SCREENED)], *plain])),
             self._count(_EDGE_TRIES),
         )
-        tuned: list[tuple[float, Design]] = []
-        for entrants in (screened[: self._count(_TUNED)], self._quietest):
-            for entrant in entrants if not tuned else ():
-                designs = list(self._designs(entrant, noise)) if entrant.floor < noise else []
-                if designs:
-                    design = min(designs, key=lambda design: round(design.logic.price, 4))
-                    tuned.append((round(design.logic.price * edge_factor(entrant), 2), design))
-        tuned.sort(key=lambda pair: pair[0])
-        finished = [pair for _, design in tuned[: self._count(_FITTED)] for pair in self._with_edges(design)]
-        return min(finished, key=lambda pair: pair[0])[1] if finished else None
+
+        def tuned(entrants: Sequence[Entrant], width: int) -> list[tuple[Entrant, Design]]:
+            found = [(entrant, self._cheapest(entrant, noise, width)) for entrant in entrants]
+            pairs = [(entrant, design) for entrant, design in found if design]
+            return sorted(pairs, key=lambda pair: round(pair[1].logic.price * edge_factor(pair[0]), 2))
+
+        first = tuned(screened[: self._count(_TUNED)], _NARROW_BEAM) or tuned(self._quietest, _NARROW_BEAM)
+        finalists = []
+        for entrant, design in first[: self._count(_FITTED)]:
+            better = self._cheapest(entrant, noise, max(_NARROW_BEAM, self._count(_WIDE_BEAM))) or design
+            finalists += self._with_edges(min(design, better, key=_price))
+        return min(finalists, key=lambda pair: pair[0])[1] if finalists else None
+
+
+def _price(design: Design) -> float:
+    return round(design.logic.price, 4)
