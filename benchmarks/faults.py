@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,7 @@ def random_samples(make: Stimulus) -> Iterator[np.ndarray]:
         longest = math.log2(large[0][0] + 200)
         shapes = [(int(2 ** rng.uniform(0, longest)),) for _ in range(max(24, 1000 // make.last_axis))]
     yield from map(patches, shapes)
-    yield from (make.noise(*shape) for shape in [*shapes[:12], *large])
+    yield from (make.noise(*shape) for shape in [*large, *shapes[:12]])
 
 
 def fails(program: Compiled, fault: int) -> bool:
@@ -84,6 +85,10 @@ def row(name: str, most_of_a_sort: int, seed: int) -> list[Any]:
 
     faults = chosen(faults_in(verilog), most_of_a_sort, seed)
     wider = Plan(Bench(core, seed=1), random_samples(Stimulus(core, 1)))
+    if core.spec.options.clips:
+        wider.cases += [
+            replace(case, coefficients=wider.stimulus.any_coefficients) for case in wider.cases[1:]
+        ]
     testbenches = [
         plan.bench.testbench("core", [plan.vectors(run) for run in plan.selection("verilator").runs]),
         plan.shipped_testbench("core")[0],

@@ -41,7 +41,7 @@ class Case:
     long: bool = False
     essential: bool = False
     levels: int | None = None
-    coefficients: Callable[[CoreSpec, Item, np.random.Generator], Item] | None = None
+    coefficients: Callable[[Sequence[Item]], Iterable[Item]] | None = None
     reset_after: int = 0
 
 
@@ -71,7 +71,7 @@ class Stimulus:
         return cost_of(self.core)
 
     def short_cases(self) -> list[Case]:
-        """At least two batches of small and odd sizes, in which the edges matter."""
+        """Batches of small and odd sizes, in which the edges matter."""
         raise NotImplementedError
 
     def further_cases(self) -> list[Case]:
@@ -109,6 +109,17 @@ class Stimulus:
         """How many samples are in memory at once, for a long case of this shape."""
         return int(np.prod(shape)) * self.last_axis
 
+    def lanes(self, level: int) -> int:
+        """The samples or pixels that a level's datapath takes at once."""
+        return self.options.samples_per_clock
+
+    def parts(self) -> list[tuple[CoreSpec, dict[str, str]]]:
+        """The cores that this one is made of, or itself, each with its names for the coefficient streams."""
+        return [(self.spec, {port.name: port.name for port in self.spec.ports_for("coefficients")})]
+
+    def blank(self, *shape: int) -> np.ndarray:
+        return np.zeros(self.legal(*shape), np.int64)
+
     def noise(self, *shape: int) -> np.ndarray:
         return self.rng.integers(*self.options.samples, self.legal(*shape), endpoint=True)
 
@@ -128,21 +139,22 @@ class Stimulus:
     def cases(self) -> list[Case]:
         short = self.short_cases()
         lossy = [
-            replace(case, purpose=ANY_COEFFICIENTS, coefficients=noise_like)
+            replace(case, purpose=ANY_COEFFICIENTS, coefficients=self.any_coefficients)
             for case in (short if self.options.clips else [])
         ]
-        # Without a reset, the pipeline or a counter would carry the cut-off work into the next batch.
-        deep = Case(RESET, short[-2].shapes, short[-2].make, levels=short[-2].levels)
-        deep = replace(deep, reset_after=self.cost.latency + 1 + sum(map(self.clocks, deep.shapes)) // 3)
-        mixed = itertools.chain(*itertools.zip_longest(short[:-1], lossy[:-1]))
+        mixed = filter(None, itertools.chain(*itertools.zip_longest(short, lossy)))
+        late = self.cost.latency + 1 + sum(map(self.clocks, short[-1].shapes)) // 3
         return [
             self.interruption(),
-            *filter(None, mixed),
-            deep,
-            short[-1],
-            *lossy[-1:],
+            *mixed,
+            replace(short[-1], purpose=RESET, reset_after=late),
             *self.further_cases(),
+            # What a batch leaves behind shows only in the next one.
+            replace(short[0], essential=True),
         ]
+
+    def any_coefficients(self, items: Sequence[Item]) -> list[Item]:
+        return [noise_like(self.spec, item, self.rng) for item in items]
 
     def interruption(self) -> Case:
         """A reset comes while the pipeline is full."""
@@ -163,9 +175,7 @@ class Stimulus:
 
     def items(self, case: Case) -> list[Item]:
         items = [item_for(self.spec, samples, case.levels) for samples in case.make(case.shapes)]
-        return (
-            [case.coefficients(self.spec, item, self.rng) for item in items] if case.coefficients else items
-        )
+        return list(case.coefficients(items)) if case.coefficients else items
 
     def beats(self, name: str, items: Sequence[Item]) -> Any:
         port = self.spec.ports[name]

@@ -13,6 +13,7 @@ from intlift.spec.core import decomposition_of, sample_stream_name
 from intlift.verify.model import Item
 from intlift.verify.script import PIECE, Batch
 from intlift.verify.spread import SpreadBeats
+from intlift.verify.stimuli.lossy import impulse_cases, worst_coefficient_cases
 from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each, in_groups
 
 _LENGTHS = [7, 1, 2, 1, 3, 16, 4, 5, 6, 9, 33, 12, 70, 8]
@@ -37,7 +38,14 @@ class BlockStimulus(Stimulus):
 
     def further_cases(self) -> list[Case]:
         purpose = "every level in its steady state, and every address of the memories"
-        return [Case(purpose, [(self.steady_length(),)], each(self._long_block), long=True), *self._worst()]
+        steady = Case(purpose, [(self.steady_length(),)], each(self._long_block), long=True)
+        return [steady, *self._worst(), *self.lossy_cases()]
+
+    def lossy_cases(self) -> list[Case]:
+        return worst_coefficient_cases(self)
+
+    def blank(self, *shape: int) -> np.ndarray:
+        return np.zeros((*shape, 2) if self.last_axis > 1 else shape, np.int64)
 
     def steady_length(self) -> int:
         """The deepest level gives results before the end, and every ring buffer goes round."""
@@ -99,5 +107,8 @@ class BlockStimulus(Stimulus):
 
 
 class UndecimatedStimulus(BlockStimulus):
+    def lossy_cases(self) -> list[Case]:
+        return impulse_cases(self, (self.steady_length(),))
+
     def drain(self) -> int:
         return band_delays(self.spec)[0]

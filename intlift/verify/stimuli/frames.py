@@ -1,7 +1,7 @@
 """The stimulus of an image core."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,16 +9,19 @@ import numpy as np
 from intlift import limits
 from intlift.analysis.worst_case import worst_cases
 from intlift.errors import InputError
+from intlift.scheme.common import radius_of
 from intlift.spec.core import CoreSpec, decomposition_of, sample_stream_name
 from intlift.spec.kinds.image import ports_of_part
 from intlift.spec.planes import pixels_of, planes_in
 from intlift.verify.model import Item
 from intlift.verify.script import Batch
+from intlift.verify.stimuli.lossy import worst_coefficient_cases
 from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each
 
 _SHORT_SHAPES = [(5, 13), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (9, 4), (12, 34), (8, 16), (33, 19)]
 # Rows of the wide frame repeat after this many.
 _WIDE_PERIOD = 5
+_MOST_SHORT_SIDE = 6
 
 
 class FrameStimulus(Stimulus):
@@ -71,11 +74,33 @@ class FrameStimulus(Stimulus):
             *cases,
             tiled("the lower bits of each row counter", (263, 3), 7),
             *self.cases_of(WORST, sorted(self.worst(), key=lambda array: (array.size, array.shape))),
+            *worst_coefficient_cases(self),
+            *self._short_at_each_level(),
             tiled("the top bit of each row counter", tall, 7),
         ]
 
+    def _short_at_each_level(self) -> Iterator[Case]:
+        """A level that is only a few samples wide or high has both its edges within a step's reach."""
+        half, make = int(bool(self.options.sampling)), each(self.noise, self.extremes)
+        most = min(_MOST_SHORT_SIDE, radius_of(self.spec.scheme.steps, self.spec.scheme.mode) + 2)
+        in_2d = self._deepest_in_2d()
+        for level, count in itertools.product(range(1, self.options.total_levels + 1), range(1, most + 1)):
+            side = (count - 1 << level - 1) + 1 << half
+            shapes = [((2 << min(level - 1, in_2d)) + 1, side)]
+            if level <= in_2d:
+                shapes.append((side, (6 * self.lanes(level) + 1) << level - 1 + half))
+            for shape in shapes:
+                if shape[1] <= (self.options.max_width or 0) or shape[0] == side:
+                    yield Case("each level at its shortest sizes", [self.legal(*shape)[:2]] * 2, make)
+
+    def parts(self) -> list[tuple[CoreSpec, dict[str, str]]]:
+        return [
+            (part, {outer.name: own.name for outer, own in ports_of_part(self.spec, planes, part)})
+            for planes, part in self.spec.parts.items()
+        ] or super().parts()
+
     def _deepest_in_2d(self) -> int:
-        return max(part.options.vertical_levels for part in self.spec.parts.values() or [self.spec])
+        return max(part.options.vertical_levels for part, _ in self.parts())
 
     def given_cases(self, arrays: Sequence[np.ndarray]) -> list[Case]:
         first, *cases = super().given_cases(arrays)
@@ -88,7 +113,6 @@ class FrameStimulus(Stimulus):
         return [replace(case, levels=levels) for case, levels in zip(cases, counts, strict=False)]
 
     def lanes(self, level: int) -> int:
-        """The pixels that a level's datapath takes at once."""
         return self.options.samples_per_clock if self.options.shared else self.options.lanes(level)
 
     def legal(self, *shape: int) -> tuple[int, ...]:
@@ -136,15 +160,11 @@ class FrameStimulus(Stimulus):
 
     def _spoil_unused_lows(self, item: Item) -> None:
         """An inverse core must ignore the LL slots of all but its deepest level."""
-        groups = [
-            (part, [outer for outer, _ in ports_of_part(self.spec, planes, part)])
-            for planes, part in self.spec.parts.items()
-        ]
-        for part, ports in groups or [(self.spec, self.spec.ports_for("coefficients"))]:
+        for part, names in self.parts():
             images = [
-                (image, self.spec.streams[port.name].value_bits)
-                for port in ports
-                for image in (item[port.name] if self.options.shared else [item[port.name]])
+                (image, self.spec.streams[name].value_bits)
+                for name in names
+                for image in (item[name] if self.options.shared else [item[name]])
             ]
             for level, (image, bits) in enumerate(images[:-1], 1):
                 low = image[:: 1 + (level <= part.options.vertical_levels), ::2]

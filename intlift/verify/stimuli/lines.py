@@ -7,6 +7,7 @@ import numpy as np
 from intlift.analysis.worst_case import worst_cases
 from intlift.spec.core import decomposition_of
 from intlift.verify.script import Batch
+from intlift.verify.stimuli.lossy import worst_coefficient_cases
 from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each, in_groups
 
 
@@ -25,9 +26,8 @@ class LineStimulus(Stimulus):
         ]
 
     def further_cases(self) -> list[Case]:
-        lanes = self.options.samples_per_clock
-        worst = worst_cases(decomposition_of(self.spec), self.options.samples, lanes=lambda level: lanes)
-        return self.cases_of(WORST, worst)
+        worst = worst_cases(decomposition_of(self.spec), self.options.samples, lanes=self.lanes)
+        return [*self.cases_of(WORST, worst), *worst_coefficient_cases(self)]
 
     def filling_shape(self, beats: int) -> Shape:
         return (beats * self.options.samples_per_clock,)
