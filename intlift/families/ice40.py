@@ -39,5 +39,6 @@ UP5K = replace(
         "dsps": 8,
     },
     synthesis="synth_ice40 -dsp",
+    primitives=frozenset({"single_port_ram"}),
     placer=Placer("nextpnr-ice40", ("--up5k", "--package", "sg48"), pins=36, logic_cell="ICESTORM_LC"),
 )

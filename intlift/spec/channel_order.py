@@ -9,14 +9,15 @@ core goes by `tid` and `tdest`, and has room for the most slack that any rate ha
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from intlift.scheme import IntegerScheme
+from intlift.scheme.fitted import edges_of
 from intlift.spec.channel_steps import level_lag
-from intlift.spec.plan import steps_in_turn
+from intlift.spec.plan import Window, steps_in_turn
 
 if TYPE_CHECKING:
     from intlift.spec.core import CoreSpec
@@ -38,9 +39,15 @@ def stages_allowed(scheme: IntegerScheme) -> int:
     """The longest pipeline that the order leaves time for."""
     stages = _STAGES_AT_THE_ENDS
     for step in steps_in_turn(scheme, inverse=False):
-        signed_digits = sum((3 * abs(weight) ^ abs(weight)).bit_count() for weight in step.weights.values())
-        stages += _STAGES_IN_A_STEP + signed_digits.bit_length()
+        stages += _stages_of_a_sum(step.weights.values())
+        stand_ins = Window.of(step, scheme.mode).stand_ins(2).values()
+        stages += max((_stages_of_a_sum(edge.weights) for edge in stand_ins), default=0)
     return stages
+
+
+def _stages_of_a_sum(weights: Iterable[int]) -> int:
+    signed_digits = sum((3 * abs(weight) ^ abs(weight)).bit_count() for weight in weights)
+    return _STAGES_IN_A_STEP + signed_digits.bit_length()
 
 
 def jobs_between(channels: int, level: int, slack: int) -> int:
@@ -151,5 +158,8 @@ def longest_pause(spec: "CoreSpec") -> int:
     else:
         jobs = options.total_levels * (lag + 2) * one_round
     # However slow the samples, no job takes more clocks than it has bits to shift and terms to add.
-    slowest = sum(8 + step.shift + 32 * len(step.weights) for step in spec.scheme.steps) + 16
+    slowest = 16 + sum(
+        8 + step.shift + 32 * (len(step.weights) + sum(len(edge.weights) for edge in edges_of(step).values()))
+        for step in spec.scheme.steps
+    )
     return jobs * min(2 * (options.clocks_per_sample or 1), slowest * options.total_levels) + 100

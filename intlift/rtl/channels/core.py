@@ -40,9 +40,7 @@ def _build_decimated(site: Site) -> None:
     # All levels together have one job fewer than there are samples, in every 2**levels.
     samples = 1 << shape.levels
     clocks = (options.clocks_per_sample or 1) * samples // (samples - 1)
-    engine: Engine | None = folded_within(
-        shape, clocks - _WAIT_FOR_ITSELF * (shape.channels == 1), options.dsp
-    )
+    engine: Engine | None = folded_within(shape, clocks - _WAIT_FOR_ITSELF * (shape.channels == 1), options)
     engine = engine or Parallel(shape)
     (build_inverse if options.inverse else build_forward)(site, shape, engine)
     site.cost.clocks_per_sample = -(-engine.clocks * (samples - 1) // samples)

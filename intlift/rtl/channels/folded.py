@@ -1,88 +1,102 @@
 """The engine for slow samples: one accumulator works through a microprogram, with its words in memory."""
 
-import functools
 from dataclasses import replace
 from typing import Any
 
 from amaranth import Cat, Mux, Signal, Value
-from amaranth.lib import data
 from amaranth.lib.memory import Memory
 
+from intlift.families import family_of
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Now, Shape, bits_for
-from intlift.rtl.channels.program import LONGEST_PROGRAM, SUM_DELAY, Digits, Program, Source, Start
-from intlift.rtl.channels.tasks import tasks_of
-from intlift.rtl.datapath import selection
-from intlift.rtl.datapath.blocks import read_only
-from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word, word_in
+from intlift.rtl.channels.memories import BLOCK_BITS, Rows, has_single_port_ram, single_port_ram
+from intlift.rtl.channels.microcode import Microcode
+from intlift.rtl.channels.program import (
+    FIRST_CLOCK,
+    LONGEST_PROGRAM,
+    SINGLE_BITS,
+    Digits,
+    Program,
+    Source,
+    Start,
+)
+from intlift.rtl.channels.tasks import Tasks, allocated
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
+from intlift.spec.options import CoreOptions
 
 _MOST_ADDERS = 8
 _MULTIPLIER_BITS = 16
 _SMALL_MEMORY = 32
+# The words that half of a part's single-port RAMs hold. The other half may be for the core of the way back.
+_SINGLE_PORT_BITS = 32
 
 
-def folded_within(shape: Shape, clocks: int, dsp: bool) -> "Folded | None":
+def folded_within(shape: Shape, clocks: int, options: CoreOptions) -> "Folded | None":
     """The smallest engine that runs a job in so many clocks, if there is one."""
-    if dsp:
+    tasks = Tasks(shape)
+    multiplies = options.dsp
+    if any(task.floors for task in tasks):
+        choices, multiplies = [SINGLE_BITS], False
+    elif multiplies:
         choices = [Digits(r, Range.of_samples(min(r + 3, _MULTIPLIER_BITS), True)) for r in range(1, 17)]
     else:
         choices = [Digits.for_adders(count) for count in range(1, _MOST_ADDERS + 1)]
-    tasks = tasks_of(shape)
+    ports = (True, False) if _suits_single_port(shape, tasks, options) else (False,)
     for digits in choices:
-        program = Program(tasks, digits, shape.chain.input)
-        if program.clocks <= min(clocks, LONGEST_PROGRAM):
-            return Folded(shape, program, dsp)
+        for single_port in ports:
+            program = Program(tasks, digits, single_port)
+            if program.clocks <= min(clocks, LONGEST_PROGRAM):
+                return Folded(shape, program, multiplies)
     return None
 
 
-class Folded:
-    """`program.py` has the timing. The job's fields and words are read where they stand, throughout."""
+def _suits_single_port(shape: Shape, tasks: Tasks, options: CoreOptions) -> bool:
+    """Whether the registers go there. An inverse core's waiting bands have the first claim to that RAM."""
+    bands_wait = options.inverse and not shape.packets
+    most_blocks = 16 if bands_wait or tasks.words.bits > _SINGLE_PORT_BITS else 4
+    bits = shape.splits * shape.channels * allocated(tasks)[1] * tasks.words.bits
+    return has_single_port_ram(family_of(options.target)) and bits > most_blocks * BLOCK_BITS
 
-    def __init__(self, shape: Shape, program: Program, dsp: bool) -> None:
+
+class Folded:
+    """`program.py` has the timing. The job's fields are read where they stand, throughout."""
+
+    def __init__(self, shape: Shape, program: Program, multiplies: bool) -> None:
         self._shape = shape
         self._program = program
-        self._dsp = dsp
+        self._multiplies = multiplies
         self.clocks = program.clocks
         self.count_bits = bits_for(program.register_count)
-        self._digit_bits = program.digits.values.bits if dsp else program.digits.radix
-        self._case_bits = bits_for(max(len(task.cases) for task in program.tasks))
-        self._bias_bits = max(span.bias for span in program.spans).bit_length()
-        self._layout = data.StructLayout({
-            "read": self.count_bits,
-            "source": 2,
-            "digit": self._digit_bits,
-            "start": 2,
-            # These stand in the clock in which they act, so they need no registers on the way.
-            "bias": self._bias_bits,
-            "write": self.count_bits,
-            "writes": 1,
-            "keeps": 1,
-            "ends": 1,
-            "next_task": bits_for(len(program.tasks)),
-        })  # fmt: skip
+        self.fetches_even = Signal(name="fetches_even")
+        self.fetches_odd = Signal(name="fetches_odd")
 
     def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
-        program = self._program
+        program, valid, (fetched,) = self._program, job.valid.value, job.lanes
         now = Now(pipe, self._shape, job.tags, 0)
         pipe.section = "microprogram"
         running = pipe.flop("running", reset=True)
-        word = self._fetched(pipe, job.valid.value, running, now)
+        word = Microcode(program, self._multiplies).fetched(pipe, valid, running, now.position)
         ends = pipe.wire("job_ends", running & word.ends)
-        pipe.load(running, job.valid.value & ~ends)
+        pipe.load(running, valid & ~ends)
+        # Each word leaves its queue in the clock in which its operation has its operand.
+        begins = Word(valid & ~running, BIT, "job_begins", reset=True)
+        for clock, fetches in enumerate((self.fetches_even, self.fetches_odd), FIRST_CLOCK + 1):
+            pipe.m.d.comb += fetches.eq(pipe.at(begins, clock - fetched.stage).value)
 
         pipe.section = "operand"
         total = pipe.flop("accumulator", Range.union([program.sums, Range(-1, 0)]))
         result = word_in(total, program.words)
-        sources = {
-            Source.REGISTER: self._register_file(pipe, word, running, now, result),
-            Source.ACCUMULATOR: result,
-            Source.EVEN: job.lanes[0].value,
-            Source.ODD: job.lanes[1].value,
-        }
-        choices = [word_in(sources[source], program.words) for source in Source]
-        chosen = looked_up(_delayed(pipe, "source", word.source), choices, program.words.bits)
+        source = _delayed(pipe, "source", word.source)
+        stored = word_in(self._register_file(pipe, word, running, now, result), program.words)
+        chosen = Mux(
+            source[Source.INPUT.bit_length() - 1],
+            word_in(fetched.value, program.words),
+            Mux(source[Source.ACCUMULATOR.bit_length() - 1], result, stored),
+        )
         operand = pipe.wire("operand", chosen, program.words)
+        for place, shifts in enumerate(_delayed(pipe, "right", word.right) if len(word.right) else ()):
+            shifted = Mux(shifts, operand.shift_right(1 << place), operand)
+            operand = pipe.wire(f"operand_right{1 << place}", shifted, program.words)
 
         pipe.section = "accumulator"
         start = _delayed(pipe, "start2", _delayed(pipe, "start1", word.start))
@@ -92,19 +106,17 @@ class Folded:
             Mux(start == Start.SUM, total, total.shift_right(program.digits.radix)),
         )
         digit = _delayed(pipe, "digit", word.digit)
-        add = self._add_by_multiplier if self._dsp else self._add_by_pairs_of_bits
+        add = self._add_by_multiplier if self._multiplies else self._add_by_pairs_of_bits
         pipe.load(
             total, add(pipe, pipe.wire("base", base, _range_of(total)), operand, digit), start != Start.IDLE
         )
 
-        kept = pipe.flop("first_result", program.words)
-        pipe.load(kept, result, word.keeps)
-        givers = [task for task in program.tasks if task.gives is not None]
-        lanes = {
-            task.gives: Word(value, program.words, f"result{task.gives}").narrowed(task.range)
-            for task, value in zip(givers, (kept, result), strict=True)
-        }
-        return ends, replace(job, valid=replace(job.valid, value=ends), lanes=[lanes[0], lanes[1]])
+        return ends, replace(
+            job,
+            valid=replace(job.valid, value=pipe.wire("has_result", running & word.gives_even | ends)),
+            lanes=[Word(result, program.words, "result").narrowed(Range.union(self._shape.chain.output))],
+            tags=job.tags | {"odd": Word(word.ends, BIT, "odd")},
+        )
 
     def _add_by_multiplier(self, pipe: Pipeline, base: Signal, operand: Signal, digit: Signal) -> Value:
         pipe.cost.multipliers += 1
@@ -129,79 +141,37 @@ class Folded:
         return total
 
     def _register_file(self, pipe: Pipeline, word: Any, running: Value, now: Now, result: Value) -> Value:
-        depth = self._shape.contexts << self.count_bits
-        bits = self._program.words.bits
-        attributes = {"ram_style": "block"} if depth > _SMALL_MEMORY else {}
-        memory = Memory(
-            shape=bits, depth=max(2, depth), init=[], attrs=attributes | {"no_rw_check": 1} | pipe.attributes
-        )
-        pipe.m.submodules[f"{pipe.prefix}registers"] = memory
-        pipe.cost.memory_bits += bits * depth
-        read = memory.read_port()
-        write = memory.write_port()
+        """Each channel of each band that is split has its own registers, which rotate with its `count`."""
+        words = self._program.words
+        contexts = Rows(self._shape.splits, self._shape.channels, words.bits << self.count_bits)
+        depth = max(2, contexts.depth << self.count_bits)
+        context = contexts.address(now.split, now.channel)
+        if contexts.needs_adders:
+            context = _delayed(pipe, "context", context)
 
         def address(register: Value) -> Value:
-            return Cat((register - now["count"])[: self.count_bits], now.context)
+            return Cat((register - now["count"])[: self.count_bits], context)
 
+        writes = word.writes & running
+        if self._program.single_port:
+            register = Mux(word.writes, word.write, word.read)
+            return single_port_ram(pipe, "registers", words, depth, address(register), result, writes)
+        attributes = {"ram_style": "block"} if depth > _SMALL_MEMORY else {}
+        memory = Memory(
+            shape=words.bits, depth=depth, init=[], attrs=attributes | {"no_rw_check": 1} | pipe.attributes
+        )
+        pipe.m.submodules[f"{pipe.prefix}registers"] = memory
+        pipe.cost.memory_bits += words.bits * depth
+        read = memory.read_port()
+        write = memory.write_port()
         pipe.m.d.comb += [
             read.addr.eq(address(word.read)),
             read.en.eq(pipe.enable()),
             write.addr.eq(address(word.write)),
             write.data.eq(result),
-            write.en.eq(word.writes & running),
+            write.en.eq(writes),
         ]
         return read.data
-
-    def _fetched(self, pipe: Pipeline, valid: Value, running: Signal, now: Now) -> Any:
-        """This clock's word of the program, in the case that the job's place calls for."""
-        program = self._program
-        case_bits = []
-        for bit in range(self._case_bits):
-            by_task = []
-            for task in program.tasks:
-                chosen = {leaf for number, leaf in enumerate(task.cases) if number >> bit & 1}
-                exists = functools.partial(now.position.exists, task.lag)
-                by_task.append(selection.condition(task.tree, chosen.__contains__, exists))
-            case_bits.append(by_task)
-        address = Signal(self._case_bits + bits_for(program.clocks), name="program_address")
-        word = self._layout(read_only(pipe, "microcode", self._words(), self._layout.size, address))
-        counter = pipe.flop("counter", Range(0, program.clocks - 1), reset=True)
-        pipe.load(counter, Mux(running & word.ends, 0, counter + 1), valid)
-        case = Cat(Mux(running, looked_up(word.next_task, by_task, 1), by_task[0]) for by_task in case_bits)
-        pipe.m.d.comb += address.eq(Cat(case, counter))
-        return word
-
-    def _words(self) -> list[int]:
-        """By clock from 1, and by case."""
-        program = self._program
-        common: list[dict[str, int]] = [{} for _ in range(program.clocks + 1)]
-        for number, (task, span) in enumerate(zip(program.tasks, program.spans, strict=True)):
-            for clock in range(span.first, span.last + 1):
-                common[clock - 1]["next_task"] = number
-                common[clock + SUM_DELAY - 1]["bias"] = span.bias
-            done = common[span.last + SUM_DELAY]
-            done |= {"write": program.registers[number], "writes": 1} if number in program.registers else {}
-            done["keeps"] = task.gives is not None and number < len(program.tasks) - 1
-        common[program.clocks - 1]["ends"] = 1
-        words = [[dict(fields) for _ in range(1 << self._case_bits)] for fields in common]
-        for span in program.spans:
-            for case, operations in enumerate(span.cases):
-                for clock, (operand, digit, start, source) in operations.items():
-                    register = (program.registers.get(operand.task, 0) + operand.age) % program.register_count
-                    words[clock][case] |= {
-                        "read": register,
-                        "source": source,
-                        "digit": self._code(digit),
-                        "start": start,
-                    }
-        return [self._layout.const(fields).as_bits() for cases in words[1:] for fields in cases]
-
-    def _code(self, digit: int) -> int:
-        if self._dsp:
-            return digit % (1 << self._digit_bits)
-        # With 2 added to each pair, the pairs are the number's own bits. Flipping each top bit takes it off.
-        twos = -self._program.digits.values.min
-        return digit + twos ^ twos
 
 
 def _delayed(pipe: Pipeline, name: str, value: Value) -> Signal:

@@ -4,9 +4,9 @@ from amaranth import Cat, Const, Mux, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.forward_sequencer import ForwardSequencer
-from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, queue, tags_of
+from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, tags_of
+from intlift.rtl.channels.memories import PairQueue
 from intlift.rtl.datapath import ends
-from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.comparisons import at_most
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
@@ -30,35 +30,26 @@ def build_forward(site: Site, shape: Shape, engine: Engine) -> None:
     tags = tags_of(sequencer.job)
     now = Now(pipe, shape, tags, 0)
 
-    banks = _queued_input(site, pipe, shape, sequencer, input_bits)
-    words = [bank.read(Cat(now.channel, now["count"][: input_bits - 1]), 0)[0] for bank in banks]
-    words = ends.from_samples(spec, pipe, words)
-    lows = []
+    samples = _queued_input(site, pipe, shape, engine, sequencer, input_bits)
+    words = ends.from_samples(spec, pipe, samples.read(now["count"][: input_bits - 1], now.channel))
+    lows = None
     if shape.levels > 1:
         pipe.section = "queues of the low bands"
         values = Range.union(level.input for level in datapath_ranges(spec)[1:])
-        depth = shape.levels - 1 << low_bits - 1 + bits_for(shape.channels)
-        lows = [queue(pipe, f"low_{parity}", values, 1, depth) for parity in ("even", "odd")]
-        address = Cat(now.channel, now["count"][: low_bits - 1], now["level"] - 1)
+        lows = PairQueue(pipe, "low", values, shape.levels - 1 << low_bits, shape.channels, engine)
+        deep = lows.read(Cat(now["count"][: low_bits - 1], now["level"] - 1), now.channel)
         is_deep = Word(now["level"].any(), BIT, "is_deep")
         words = [
-            pipe.logic(
-                f"pair{n}",
-                Range.union([word.range, values]),
-                MUX,
-                Mux,
-                is_deep,
-                low.read(address, 0)[0],
-                word,
-            )
-            for n, (word, low) in enumerate(zip(words, lows, strict=True))
+            pipe.logic(f"pair{n}", Range.union([word.range, values]), MUX, Mux, is_deep, low, word)
+            for n, (word, low) in enumerate(zip(words, deep, strict=True))
         ]
     taken, result = engine.run(pipe, ends.enter_level(spec, job_beat(sequencer.job.valid, words, tags)))
     m.d.comb += sequencer.taken.eq(taken)
 
     pipe.section = "queues of the low bands"
     may_offer: Value = Const(1)
-    if lows:
+    if lows is not None:
+        # A slow engine's result has no stage to pass, so it is in its queue before its job has ended.
         stage = pipe.stage_for(result.lanes[:1], pipe.capacity)
         _write_low(pipe, shape, result, stage, lows, low_bits)
         distances = [jobs_between(shape.channels, n, spare) for n, spare in enumerate(slack, 1)]
@@ -67,14 +58,16 @@ def build_forward(site: Site, shape: Shape, engine: Engine) -> None:
         # The last level gives two beats, so it needs the clock before its job too.
         may_offer &= ~(pipe.at(result.valid, 1).value & (now["level"] == shape.levels - 1))
     m.d.comb += sequencer.may_offer.eq(may_offer)
-    _give(site, pipe, shape, result)
-    site.cost.latency += engine.clocks
+    give = _both_words if engine.clocks == 1 else _each_word
+    sink = site.ports.o
+    beat = leaving(pipe, give(pipe, shape, ends.to_coefficients(spec, pipe, result, 1)), sink.ready)
+    m.d.comb += [sink.valid.eq(beat.valid.value), sink.payload.eq(payload_of(beat, sink))]
+    site.cost.latency = beat.valid.stage + 1 + engine.clocks
 
 
 def _queued_input(
-    site: Site, pipe: Pipeline, shape: Shape, sequencer: ForwardSequencer, bits: int
-) -> list[Ram]:
-    """The samples of even times and of odd ones."""
+    site: Site, pipe: Pipeline, shape: Shape, engine: Engine, sequencer: ForwardSequencer, bits: int
+) -> PairQueue:
     m, source = site.m, site.ports.i
     (sample,) = words_of(source.payload.data)
     channel = pipe.flop("input_channel", Range(0, shape.channels - 1), reset=True)
@@ -85,27 +78,24 @@ def _queued_input(
     pipe.load(channel, Mux(arrives, 0, channel + 1), accepted)
     pipe.load(time, Mux(source.payload.last, 0, time + 1), arrives)
     m.d.comb += [sequencer.arrives.eq(arrives), sequencer.closes.eq(source.payload.last)]
-    banks = []
-    for parity, name in enumerate(("even", "odd")):
-        banks.append(queue(pipe, f"input_{name}", sample.range, 1, 1 << bits - 1 + bits_for(shape.channels)))
-        address = Cat(channel[: bits_for(shape.channels)], time[1:])
-        banks[-1].write(address, [sample.value], accepted & (time[0] == parity))
-    return banks
+    samples = PairQueue(pipe, "input", sample.range, 1 << bits, shape.channels, engine)
+    samples.write(time, channel, sample.value, accepted)
+    return samples
 
 
 def _write_low(
-    pipe: Pipeline, shape: Shape, result: BeatWords, stage: int, banks: list[Ram], bits: int
+    pipe: Pipeline, shape: Shape, result: BeatWords, stage: int, lows: PairQueue, bits: int
 ) -> None:
     now = Now(pipe, shape, result.tags, stage)
-    place = (now["count"] - shape.lag)[:bits]
-    writes = (
-        pipe.at(result.valid, stage).value
-        & now.position.gives(shape.lag)
-        & (now["level"] != shape.levels - 1)
+    writes = pipe.at(result.valid, stage).value & now.position.gives(shape.lag)
+    if "odd" in result.tags:
+        writes &= ~now["odd"]
+    lows.write(
+        Cat((now["count"] - shape.lag)[:bits], now["level"]),
+        now.channel,
+        pipe.at(result.lanes[0], stage).value,
+        writes & (now["level"] != shape.levels - 1),
     )
-    for parity, bank in enumerate(banks):
-        value = pipe.at(result.lanes[0], stage).value
-        bank.write(Cat(now.channel, place[1:], now["level"]), [value], writes & (place[0] == parity))
 
 
 def _low_has_landed(
@@ -123,9 +113,30 @@ def _low_has_landed(
     return Mux(draining, *(at_most(in_flight, distance - 1) for distance in distances))
 
 
-def _give(site: Site, pipe: Pipeline, shape: Shape, result: BeatWords) -> None:
-    """A job's high coefficient leaves a clock after the low one that the last level gives."""
-    low, high = ends.to_coefficients(site.spec, pipe, result, 1).lanes
+def _each_word(pipe: Pipeline, shape: Shape, result: BeatWords) -> BeatWords:
+    """The stream of an engine that gives one word at a time. Only the last level's low band is in it."""
+    pipe.section = "output"
+    stage = result.lanes[0].stage
+    now = Now(pipe, shape, result.tags, stage)
+    is_high, has_high = now["odd"], now.position.exists(shape.lag, 1)
+    on_last_level = now["level"] == shape.levels - 1
+    gives = pipe.at(result.valid, stage).value & now.position.gives(shape.lag)
+    closes = now["final"] & on_last_level & (now["channel"] == shape.channels - 1)
+    dest = Word(Mux(is_high, now["level"] + 1, 0), Range(0, shape.levels), "dest", stage, pipe.capacity)
+    return BeatWords(
+        Word(
+            gives & Mux(is_high, has_high, on_last_level), BIT, "valid_beat", stage, pipe.capacity, reset=True
+        ),
+        result.lanes,
+        result.keep[:1],
+        Word(closes & (is_high | ~has_high), BIT, "last", stage, pipe.capacity),
+        {"id": result.tags["channel"], "dest": dest},
+    )
+
+
+def _both_words(pipe: Pipeline, shape: Shape, result: BeatWords) -> BeatWords:
+    """The stream of an engine of two lanes. A high coefficient leaves a clock after its job's low one."""
+    low, high = result.lanes
     pipe.section = "output"
     stage = max(pipe.stage_for([low], MUX), pipe.stage_for([high], MUX) - 1)
     now, later = (Now(pipe, shape, result.tags, at) for at in (stage, stage + 1))
@@ -145,14 +156,10 @@ def _give(site: Site, pipe: Pipeline, shape: Shape, result: BeatWords) -> None:
         "id": either("id", Range(0, shape.channels - 1), now["channel"], later["channel"]),
         "dest": either("dest", Range(0, shape.levels), 0, later["level"] + 1),
     }
-    beat = BeatWords(
+    return BeatWords(
         Word(gives_low | gives_high, BIT, "valid_beat", stage, pipe.capacity, reset=True),
         [either("coefficient", values, pipe.at(low, stage).value, pipe.at(high, stage + 1).value)],
         result.keep[:1],
         either("last", BIT, closes & ~has_high, high_closes),
         tags,
     )
-    sink = site.ports.o
-    beat = leaving(pipe, beat, sink.ready)
-    site.m.d.comb += [sink.valid.eq(beat.valid.value), sink.payload.eq(payload_of(beat, sink))]
-    site.cost.latency = beat.valid.stage + 1

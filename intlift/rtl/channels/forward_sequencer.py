@@ -17,7 +17,7 @@ class ForwardSequencer(wiring.Component):
     | state | flags | a round of the level `first` takes | it ends |
     |---|---|---|---|
     | stream | | a pair from the input's queue, once both are there | when a time `arrives` that `closes` |
-    | drain | `ended` | what its queue has left, and then nothing | with the last level's `final` round |
+    | drain | `ended` | what its queue has left, and then no words | with the last level's `final` round |
 
     After a round, the next level has one if its queue is due, and else `first` has. `first` is 0 until
     that level has had its final round. `stock` is the samples of a channel that wait for `first`, and

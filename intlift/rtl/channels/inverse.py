@@ -1,123 +1,113 @@
-"""An inverse channel core: a ring for each band, the queues between the levels, and the sample stream."""
+"""An inverse channel core: the input's way into the rings, the queues between levels, and the output."""
 
 from dataclasses import replace
+from typing import Any
 
 from amaranth import Cat, Const, Mux, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.channels.inverse_sequencer import InverseSequencer, Rings, next_place
-from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, queue, tags_of
+from intlift.rtl.channels.inverse_sequencer import InverseSequencer
+from intlift.rtl.channels.jobs import Engine, Now, Shape, bits_for, job_beat, tags_of
+from intlift.rtl.channels.memories import ResultQueue, queue
+from intlift.rtl.channels.rings import Access, BandMemory, Rings, next_place, rings_for
 from intlift.rtl.datapath import ends
-from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
-from intlift.spec.channel_order import stages_allowed, waiting_highs
-from intlift.spec.core import CoreSpec, datapath_ranges
-
-
-def rings_for(spec: CoreSpec, shape: Shape) -> Rings:
-    """Room for what must wait, and for what arrives while the pipeline and the other levels are busy."""
-    levels = shape.levels
-    clocks = shape.channels * (spec.options.clocks_per_sample or 1)
-    # The times that pass from a round's being due to its results' being there.
-    turnaround = -(-stages_allowed(spec.scheme) // clocks) + 3
-
-    def during(times: int, level: int) -> int:
-        return -(-times >> level)
-
-    highs = [
-        waiting + during((levels - n) * turnaround + 2 * levels, n + 1) + 3
-        for n, waiting in enumerate(waiting_highs(spec))
-    ]
-    pairs = [1 << bits_for(during(turnaround + 2 * levels, n + 1) + 3) for n in (0, 1)]
-    return Rings(
-        [during(turnaround + 2 * levels, levels) + 3, *highs], [pairs[0], *[pairs[1]] * (levels - 1)]
-    )
+from intlift.spec.core import datapath_ranges
 
 
 def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
     m, spec = site.m, site.spec
     pipe = site.pipeline()
-    rings = rings_for(spec, shape)
+    rings = rings_for(spec, shape, engine)
     site.cost.ring_rounds = 1 << engine.count_bits
     m.submodules.sequencer = sequencer = InverseSequencer(shape, rings, engine.count_bits)
     m.d.comb += sequencer.advance.eq(pipe.enable(64, gated=True))
     tags = tags_of(sequencer.job)
     now = Now(pipe, shape, tags, 0)
 
-    lows, highs = _rings(site, pipe, shape, rings, sequencer)
-    words = [
-        *lows.read(Cat(now.channel, now["low_place"]), 0),
-        *highs.read(Cat(now.channel, now["high_place"]), 0),
-    ]
+    words = _band_words(site, pipe, shape, engine, rings, sequencer, now)
     job = ends.from_coefficients(spec, pipe, job_beat(sequencer.job.valid, words, tags), 1)
     between = None
     pair_bits = bits_for(rings.results[-1])
     if shape.levels > 1:
         pipe.section = "queues of the low bands"
         values = Range.union(level.input for level in datapath_ranges(spec)[1:])
-        between = queue(
-            pipe, "low_pairs", values, 2, shape.levels - 1 << pair_bits + bits_for(shape.channels)
-        )
-        even, odd = between.read(Cat(now.channel, now["count"][1 : pair_bits + 1], now["level"]), 0)
-        flags = (
-            Word(now["level"] == shape.levels - 1, BIT, "is_deepest"),
-            Word(now["count"][0], BIT, "takes_odd"),
-        )
-
-        def choose(is_deepest: Value, takes_odd: Value, *options: Value) -> Value:
-            return Mux(is_deepest, options[0], Mux(takes_odd, options[2], options[1]))
-
-        low = pipe.logic(
-            "low", Range.union([values, job.lanes[0].range]), MUX, choose, *flags, job.lanes[0], even, odd
-        )
-        job = replace(job, lanes=[low, job.lanes[1]])
+        between = ResultQueue(pipe, "lows", values, shape.levels - 1 << pair_bits, shape.channels, len(words))
+        made = between.read(Cat(now["count"][: pair_bits + 1], now["level"]), now.channel)
+        is_given = now["level"] == shape.levels - 1
+        if engine.fetches_odd is not None:
+            is_given |= engine.fetches_odd
+        given, *high = job.lanes
+        values = Range.union([values, given.range])
+        low = pipe.logic("low", values, MUX, Mux, Word(is_given, BIT, "is_given"), given, made)
+        job = replace(job, lanes=[low, *high])
     taken, result = engine.run(pipe, job)
     m.d.comb += sequencer.taken.eq(taken)
     result = ends.leave_level(spec, pipe, result)
 
     pipe.section = "queues of the low bands"
-    stage = max(1, pipe.stage_for(result.lanes, pipe.capacity))
+    stage = pipe.stage_for(result.lanes, pipe.capacity)
     now = Now(pipe, shape, result.tags, stage)
-    arrives = pipe.at(result.valid, stage).value
-    gives = pipe.wire("gives", arrives & now.position.gives(shape.lag))
+    gives = pipe.wire("gives", pipe.at(result.valid, stage).value & now.position.gives(shape.lag))
     pair = now["count"] - shape.lag
-    values_made = [pipe.at(word, stage).value for word in result.lanes]
+    made_words = [pipe.at(word, stage).value for word in result.lanes]
     if between is not None:
-        between.write(
-            Cat(now.channel, pair[:pair_bits], now["level"] - 1), values_made, gives & now["level"].any()
-        )
+        place = Cat(pair[:pair_bits], now["level"] - 1)
+        between.write(place, now.has_odd_word, now.channel, made_words, gives & now["level"].any())
     pipe.section = "queue of the samples"
     sample_bits = bits_for(rings.results[0])
-    samples = queue(
-        pipe, "sample_pairs", datapath_ranges(spec)[0].input, 2, 1 << sample_bits + bits_for(shape.channels)
-    )
-    samples.write(Cat(now.channel, pair[:sample_bits]), values_made, gives & ~now["level"].any())
-    in_flight = pipe.flop("jobs_in_flight", Range(0, stage), reset=True)
-    pipe.load(in_flight, Mux(arrives, in_flight - 1, in_flight + 1), arrives != taken)
-    round_lands = gives & (now["channel"] == shape.channels - 1)
-    m.d.comb += [
-        sequencer.empty.eq(in_flight == 0),
-        sequencer.lands.eq(Cat(round_lands & (now["level"] == n) for n in range(shape.levels))),
-        sequencer.lands_two.eq(now.position.exists(shape.lag, 1)),
-    ]
+    values = datapath_ranges(spec)[0].input
+    samples = ResultQueue(pipe, "samples", values, rings.results[0], shape.channels, len(words))
+    samples.write(pair[:sample_bits], now.has_odd_word, now.channel, made_words, gives & ~now["level"].any())
+    _report_results(pipe, shape, sequencer, result, max(1, stage))
     _send(site, pipe, shape, sequencer, samples, sample_bits)
     site.cost.latency += stage + engine.clocks + 2
 
 
-def _rings(site: Site, pipe: Pipeline, shape: Shape, rings: Rings, sequencer: InverseSequencer) -> list[Ram]:
-    """The last low band, and all the high bands. A beat with a `dest` that no band has is dropped."""
+def _report_results(
+    pipe: Pipeline, shape: Shape, sequencer: InverseSequencer, result: BeatWords, stage: int
+) -> None:
+    """Tells the sequencer which results are in their queues, and whether any are still on their way."""
+    now = Now(pipe, shape, result.tags, stage)
+    job_lands = pipe.wire("job_lands", pipe.at(result.valid, stage).value & now.has_odd_word)
+    in_flight = pipe.flop("jobs_in_flight", Range(0, stage), reset=True)
+    pipe.load(in_flight, Mux(job_lands, in_flight - 1, in_flight + 1), job_lands != sequencer.taken)
+    round_lands = job_lands & now.position.gives(shape.lag) & (now["channel"] == shape.channels - 1)
+    pipe.m.d.comb += [
+        sequencer.empty.eq(in_flight == 0),
+        sequencer.lands.eq(Cat(round_lands & (now["level"] == n) for n in range(shape.levels))),
+        sequencer.lands_two.eq(now.position.exists(shape.lag, 1)),
+    ]
+
+
+def _band_words(
+    site: Site,
+    pipe: Pipeline,
+    shape: Shape,
+    engine: Engine,
+    rings: Rings,
+    sequencer: InverseSequencer,
+    now: Now,
+) -> list[Word]:
+    """Stores the input, and gives a job's words of the last low band and of its own high band.
+
+    A beat with a `dest` that no band has is dropped.
+    """
     m, source = site.m, site.ports.i
-    (word,) = words_of(source.payload.data)
-    m.d.comb += source.ready.eq(pipe.enable(gated=True) & sequencer.has_room)
-    accepted = pipe.wire("accepted", source.valid & sequencer.has_room)
+    memory = BandMemory(pipe, site.spec, shape, rings)
+    if memory.has_single_port:
+        accepted, beat = _held_for_the_port(site, pipe, engine, sequencer.has_room)
+    else:
+        m.d.comb += source.ready.eq(pipe.enable(gated=True) & sequencer.has_room)
+        accepted, beat = pipe.wire("accepted", source.valid & sequencer.has_room), source.payload
     places, goes_to = [], []
     for band in range(shape.levels + 1):
         its_places = rings.places(band)
-        goes_to.append(accepted & (source.payload.dest == band))
-        arrives = pipe.wire(f"band{band}_arrives", goes_to[-1] & (source.payload.id == shape.channels - 1))
+        goes_to.append(accepted & (beat.dest == band))
+        arrives = pipe.wire(f"band{band}_arrives", goes_to[-1] & (beat.id == shape.channels - 1))
         m.d.comb += sequencer.arrives[band].eq(arrives)
         place = pipe.flop(
             f"band{band}_write", Range(0, (1 << rings.place_bits) - 1), reset=True, init=its_places[0]
@@ -125,19 +115,37 @@ def _rings(site: Site, pipe: Pipeline, shape: Shape, rings: Rings, sequencer: In
         next_value = Mux(sequencer.block_ends, its_places[0], next_place(place, its_places))
         pipe.load(place, next_value, arrives | sequencer.block_ends)
         places.append(place)
-    m.d.comb += sequencer.closes.eq(accepted & source.payload.last)
+    m.d.comb += sequencer.closes.eq(accepted & beat.last)
+
+    (word,) = words_of(beat.data)
     channel_bits = bits_for(shape.channels)
-    channel = source.payload.id[:channel_bits]
+    write = Access(looked_up(beat.dest, places, rings.place_bits), beat.id[:channel_bits])
+    if engine.fetches_odd is not None:
+        read = Access(Mux(engine.fetches_odd, now["high_place"], now["low_place"]), now.channel)
+        return [memory.word(read, write, word.value, Cat(goes_to).any())]
     lows = queue(pipe, "low_band", word.range, 1, rings.bands[0] << channel_bits)
-    highs = queue(pipe, "high_bands", word.range, 1, sum(rings.bands[1:]) << channel_bits)
-    lows.write(Cat(channel, places[0]), [word.value], goes_to[0])
-    place = looked_up(source.payload.dest, places, rings.place_bits)
-    highs.write(Cat(channel, place), [word.value], Cat(goes_to[1:]).any())
-    return [lows, highs]
+    lows.write(Cat(write.channel, places[0]), [word.value], goes_to[0])
+    high = memory.word(Access(now["high_place"], now.channel), write, word.value, Cat(goes_to[1:]).any())
+    return [*lows.read(Cat(now.channel, now["low_place"]), 0), high]
+
+
+def _held_for_the_port(site: Site, pipe: Pipeline, engine: Engine, has_room: Value) -> tuple[Value, Any]:
+    """A beat waits in a register while the engine has the memory's only port, so that the input need not.
+
+    Returns when the beat is stored, and its payload.
+    """
+    source = site.ports.i
+    is_held = pipe.flop("input_is_held", reset=True)
+    payload = pipe.flop("held_input", Range(0, (1 << source.payload.shape().size) - 1))
+    is_stored = pipe.wire("accepted", is_held & ~engine.fetches_even & ~engine.fetches_odd)
+    site.m.d.comb += source.ready.eq(pipe.enable(gated=True) & has_room & ~is_held)
+    pipe.load(is_held, Mux(is_held, ~is_stored, source.valid & has_room))
+    pipe.load(payload, source.payload.as_value(), ~is_held)
+    return is_stored, source.payload.shape()(payload)
 
 
 def _send(
-    site: Site, pipe: Pipeline, shape: Shape, sequencer: InverseSequencer, samples: Ram, bits: int
+    site: Site, pipe: Pipeline, shape: Shape, sequencer: InverseSequencer, samples: ResultQueue, bits: int
 ) -> None:
     m, sink = site.m, site.ports.o
     channel = pipe.flop("output_channel", Range(0, shape.channels - 1), reset=True)
@@ -146,11 +154,9 @@ def _send(
     pipe.load(channel, Mux(sent, 0, channel + 1), sequencer.may_send)
     pipe.load(time, Mux(sequencer.sends_last, 0, time + 1), sent)
     m.d.comb += sequencer.sent.eq(sent)
-    even, odd = samples.read(Cat(channel[: bits_for(shape.channels)], time[1:]), 0)
-    word = pipe.logic("sample", even.range, MUX, Mux, Word(time[0], BIT, "odd_time"), odd, even)
     beat = BeatWords(
         Word(sequencer.may_send, BIT, "valid_sample", reset=True),
-        ends.to_samples(site.spec, pipe, [word]),
+        ends.to_samples(site.spec, pipe, [samples.read(time, channel)]),
         [Word(Const(1), BIT, "keep")],
         Word(sent & sequencer.sends_last, BIT, "last"),
     )

@@ -1,7 +1,6 @@
 """Which job an inverse channel core runs next: that of the deepest level that has its words, and room."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
@@ -9,28 +8,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from intlift.rtl.channels.jobs import Shape, bits_for, job_signature
+from intlift.rtl.channels.rings import Rings, next_place
 from intlift.rtl.datapath.comparisons import at_least, at_most, looked_up
-
-
-@dataclass(frozen=True)
-class Rings:
-    """The room for one channel: `bands` words by `tdest`, and `results[n]` pairs from level `n + 1`."""
-
-    bands: Sequence[int]
-    results: Sequence[int]
-
-    def places(self, band: int) -> range:
-        """The high bands share one memory, and the low band has its own."""
-        first = sum(self.bands[1:band])
-        return range(first, first + self.bands[band])
-
-    @property
-    def place_bits(self) -> int:
-        return max(1, bits_for(max(self.bands[0], sum(self.bands[1:]))))
-
-
-def next_place(place: Signal, places: range) -> Value:
-    return Mux(place == places[-1], places[0], place + 1)
 
 
 class InverseSequencer(wiring.Component):
@@ -42,10 +21,11 @@ class InverseSequencer(wiring.Component):
     | state | flags | rounds | it ends |
     |---|---|---|---|
     | stream | | need a low and a high word | when a beat `closes` the block |
-    | drain | `ended` | need a low word, and then `first` runs `lag` on nothing | when level 1 has |
+    | drain | `ended` | need a low word; then `first` has its flushing rounds | when level 1 has had its own |
     | send | `ended`, `drained` | none | when all samples are `sent` |
 
-    `first` starts at the last level, and runs on nothing only once the pipeline has been `empty`.
+    A level's results lag its input, so after its last pair it needs `lag` *flushing* rounds, which take no
+    words. `first` is the deepest level that has not had them. They begin once the pipeline has been `empty`.
     """
 
     def __init__(self, shape: Shape, rings: Rings, count_bits: int) -> None:
@@ -66,7 +46,7 @@ class InverseSequencer(wiring.Component):
         ended = Signal()
         settled = Signal()
         flushed = Signal()
-        # `first` is one-hot. `extra` counts its rounds on nothing.
+        # `first` is one-hot. `extra` counts its flushing rounds.
         first = Signal(shape.levels, init=1 << last)
         extra = Signal(range(shape.lag + 1))
         stocks = [Signal(range(size + 1), name=f"band{b}_stock") for b, size in enumerate(rings.bands)]

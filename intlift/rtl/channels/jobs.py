@@ -4,21 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
-from amaranth import Cat, Const, Value
+from amaranth import Cat, Const, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.comparisons import at_least, at_most
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.spec.plan import Arrival
-
-# The stage at which a job's two words are out of the queues.
-WORDS_STAGE = 3
-# A queue of more words than this goes into block RAM.
-_SMALL_QUEUE = 16
 
 
 def bits_for(count: int) -> int:
@@ -28,11 +22,12 @@ def bits_for(count: int) -> int:
 
 @dataclass(frozen=True)
 class Shape:
-    """`chain` is the pass that serves every level."""
+    """`chain` is the pass that serves every level. With `packets`, a level splits the high bands too."""
 
     chain: Chain
     channels: int
     levels: int
+    packets: bool = False
 
     @property
     def lags(self) -> list[int]:
@@ -52,8 +47,22 @@ class Shape:
         return max(ages)
 
     @property
+    def splits(self) -> int:
+        """The bands that are split have numbers below this. That of a low band is its level's, from 0.
+
+        Packets are numbered as in a heap: the samples are 1, and the bands of level `l` start at `2**l`.
+        """
+        return 1 << self.levels if self.packets else self.levels
+
+    @property
     def contexts(self) -> int:
-        return (self.levels - 1 << bits_for(self.channels)) + self.channels
+        """One for each channel of each band that is split. The engine keeps each one's state."""
+        return (self.splits - 1 << bits_for(self.channels)) + self.channels
+
+    @property
+    def clocks_between(self) -> int:
+        """The fewest from one job of a context to its next. With packets, a job takes two or more."""
+        return self.channels * (2 * self.levels if self.packets else 1)
 
 
 def job_signature(shape: Shape, count_bits: int, **others: int) -> wiring.Signature:
@@ -123,19 +132,31 @@ class Now:
         return self["channel"][: bits_for(self._shape.channels)]
 
     @property
+    def split(self) -> Value:
+        return self["split" if self._shape.packets else "level"]
+
+    @property
     def context(self) -> Value:
-        return Cat(self.channel, self["level"])
+        return Cat(self.channel, self.split)
 
-
-def queue(pipe: Pipeline, name: str, values: Range, count: int, depth: int) -> Ram:
-    return Ram(pipe, name, values, count, depth, clocked=depth > _SMALL_QUEUE)
+    @property
+    def has_odd_word(self) -> Value:
+        """Whether this beat of results has the job's odd word, and so is its last."""
+        return self["odd"] if "odd" in self._tags else Const(1)
 
 
 class Engine(Protocol):
-    """`clocks` is the time from one job to the next. `count_bits` is what it needs of a job's `count`."""
+    """`clocks` is the time from one job to the next. `count_bits` is what it needs of a job's `count`.
+
+    An engine of one clock has two lanes, for the even and the odd word, and no `fetches`. A slower one has
+    one lane each way. It raises `fetches_even` and then `fetches_odd` when stage 0 must address that word.
+    It gives the even result and then the odd one, with the tag `odd`.
+    """
 
     clocks: int
     count_bits: int
+    fetches_even: Signal | None
+    fetches_odd: Signal | None
 
     def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         """Returns when the job is taken, and its results with its tags. Until then the job must stay."""

@@ -23,6 +23,7 @@ _MOST_CONTEXTS_IN_REGISTERS = 16
 class Parallel:
     clocks = 1
     count_bits = 0
+    fetches_even = fetches_odd = None
 
     def __init__(self, shape: Shape) -> None:
         self._shape = shape
@@ -67,8 +68,8 @@ class _Contexts(Storage):
 
     def delayed(self, line: DelayLine, words: Sequence[Word]) -> list[Sequence[Word]]:
         pipe, shape = self._pipe, self._shape
-        # A context comes again after all channels have had a job. A clocked memory must be done by then.
-        clocked = shape.channels > READ_LATENCY and shape.contexts > _MOST_CONTEXTS_IN_REGISTERS
+        # A clocked memory must have been written before the context comes again.
+        clocked = shape.clocks_between > READ_LATENCY and shape.contexts > _MOST_CONTEXTS_IN_REGISTERS
         state = Ram(pipe, f"{line.name}_state", line.range, line.depth, shape.contexts, clocked=clocked)
         stage = max(pipe.stage_for(words, MUX), state.latency)
         read_stage = stage - state.latency

@@ -1,7 +1,8 @@
-"""The tasks of a job as the words of a microprogram.
+"""The tasks of a job as the operations of a microprogram.
 
-An operation is `accumulator = (bias, or the accumulator, or that shifted right) + digit * operand`. Weights
-are taken from their lowest digit up. A floor of a floor is the floor of the whole, so the result is exact.
+An operation adds `digit * (operand >> right)` to the bias, to the accumulator, or to that shifted right.
+Weights are taken from their lowest digit up. A floor of a floor is the floor of the whole, so the result is
+exact. Only the terms of a cut step shift their operand.
 
 An operation that stands in clock `t` reads its register then, has its operand in `t + 1`, its product in
 `t + 2`, and its sum in `t + 3`, when a finished sum is also written.
@@ -13,9 +14,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from intlift.integer.ranges import Range
-from intlift.rtl.channels.jobs import WORDS_STAGE
-from intlift.rtl.channels.tasks import EVEN_INPUT, Operand, Task, allocated
+from intlift.rtl.channels.tasks import EVEN_INPUT, Floor, Operand, Task, Tasks, allocated
 
+# The clock of the operation that takes the job's even word. The next one takes the odd word.
+FIRST_CLOCK = 2
 SUM_DELAY = 3
 # A longer program is never used, so a huge weight need not be spelled out in full.
 LONGEST_PROGRAM = 1 << 10
@@ -24,8 +26,7 @@ LONGEST_PROGRAM = 1 << 10
 class Source(enum.IntEnum):
     REGISTER = 0
     ACCUMULATOR = 1
-    EVEN = 2
-    ODD = 3
+    INPUT = 2
 
 
 class Start(enum.IntEnum):
@@ -40,6 +41,7 @@ class Start(enum.IntEnum):
 class Operation(NamedTuple):
     operand: Operand
     digit: int
+    right: int
     start: Start
     source: Source = Source.REGISTER
 
@@ -72,8 +74,12 @@ class Digits:
         ]
 
 
+# A cut step's sum must be shifted by its own number of bits exactly, so its accumulator shifts one at a time.
+SINGLE_BITS = Digits(1, Range(-2, 1))
+
+
 class Span(NamedTuple):
-    """A task's place in the program. Each case has its operations by their clocks, and ends in `last`."""
+    """A task's clocks in the program. Each case has its operations by their clocks, and ends in `last`."""
 
     first: int
     last: int
@@ -82,55 +88,67 @@ class Span(NamedTuple):
 
 
 class Program:
-    """`clocks` is a job's time. Its first clock, number 0, has no operation."""
+    """`clocks` is a job's time. With `single_port`, no register is read in a clock that writes one."""
 
-    def __init__(self, tasks: list[Task], digits: Digits, inputs: tuple[Range, Range]) -> None:
+    def __init__(self, tasks: Tasks, digits: Digits, single_port: bool) -> None:
         self.tasks = tasks
         self.digits = digits
-        self._ranges = {number: task.range for number, task in enumerate(tasks)}
-        self._ranges |= dict(enumerate(inputs, EVEN_INPUT))
-        self.words = Range.union(self._ranges.values())
+        self.single_port = single_port
+        self.words = tasks.words
         self.sums = self.words
         self.registers, self.register_count = allocated(tasks)
+        # By clock, the register that it writes.
+        self.writes: dict[int, int] = {}
         self.spans: list[Span] = []
-        for task in tasks:
+        for number, task in enumerate(tasks):
             self.spans.append(self._span(task))
+            if number in self.registers:
+                self.writes[self.spans[-1].last + SUM_DELAY] = self.registers[number]
         self.clocks = self.spans[-1].last + SUM_DELAY + 1
 
     def _span(self, task: Task) -> Span:
         radix = self.digits.radix
         places = -(-task.shift // radix)
         padding = places * radix - task.shift
+        assert not (padding and task.floors)
         split = [
             {operand: self.digits.split(weight << padding, places) for operand, weight in case.items()}
             for case in task.cases.values()
         ]
-        lowest = min(p for case in split for digits in case.values() for p, some in enumerate(digits) if some)
+        used = [p for case in split for digits in case.values() for p, some in enumerate(digits) if some]
+        lowest = 0 if task.floors else min(used, default=places)
         bias = task.bias << padding >> lowest * radix
-        cases = [self._operations(case, range(lowest, places + 1), bias) for case in split]
-        first = self.spans[-1].last + 1 if self.spans else 1
+        cases = [self._operations(case, task.floors, range(lowest, places + 1), bias) for case in split]
+        first = self.spans[-1].last + 1 if self.spans else FIRST_CLOCK
         for last in itertools.count(first + max(map(len, cases)) - 1):
             timed = [self._timed(operations, first, last) for operations in cases]
             if all(timed):
                 break
         return Span(first, last, bias, timed)
 
-    def _operations(self, case: dict[Operand, list[list[int]]], places: range, bias: int) -> list[Operation]:
-        # What the task before has just made comes last, to give it time.
-        operands = sorted(case, key=lambda operand: operand.task if operand.age == 0 else EVEN_INPUT)
+    def _operations(
+        self, case: dict[Operand, list[list[int]]], floors: list[Floor], places: range, bias: int
+    ) -> list[Operation]:
+        def readiness(operand: Operand) -> int:
+            """What the task before has just made comes last, to give it time."""
+            return operand.task if operand.age == 0 else EVEN_INPUT
+
         operations = []
         total = Range(bias, bias)
         for place in places:
-            terms = [(operand, digit) for operand in operands for digit in case[operand][place]]
+            terms = [(operand, digit, 0) for operand in case for digit in case[operand][place]]
+            terms += floors if place == 0 else []
+            terms = sorted(terms, key=lambda term: readiness(term[0])) or [(min(case, key=readiness), 0, 0)]
             start = Start.BIAS if place == places[0] else Start.SHIFTED
-            for operand, digit in terms or [(operands[0], 0)]:
+            for operand, digit, right in terms:
                 if start == Start.SHIFTED:
                     total = Range(*(end >> self.digits.radix for end in total))
-                total = Range.sum([total, self._ranges[operand.task].times(digit)])
+                term = Range(*(end >> right for end in self.tasks.range_of(operand))).times(digit)
+                total = Range.sum([total, term])
                 if place != places[-1]:
                     # At the top place a sum may wrap, since the result is known to fit.
                     self.sums = Range.union([self.sums, total])
-                operations.append(Operation(operand, digit, start))
+                operations.append(Operation(operand, digit, min(right, self.words.bits), start))
                 start = Start.SUM
         return operations
 
@@ -149,10 +167,10 @@ class Program:
 
     def _source(self, operand: Operand, clock: int, task_began: int) -> Source | None:
         if operand.task < 0:
-            source = Source.EVEN if operand.task == EVEN_INPUT else Source.ODD
-            return source if clock + 1 >= WORDS_STAGE else None
+            assert clock - FIRST_CLOCK == operand.task - EVEN_INPUT
+            return Source.INPUT
         summed = self.spans[operand.task].last + SUM_DELAY if operand.age == 0 else 0
         if clock > summed:
-            return Source.REGISTER
+            return None if self.single_port and clock in self.writes else Source.REGISTER
         is_newest = operand.task == len(self.spans) - 1
         return Source.ACCUMULATOR if is_newest and summed <= clock + 1 < task_began + SUM_DELAY else None

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from amaranth import Cat, Const, Mux, Signal, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.channels.jobs import bits_for, queue
+from intlift.rtl.channels.jobs import bits_for
+from intlift.rtl.channels.memories import queue
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.comparisons import at_least, at_most
 from intlift.rtl.datapath.pipeline import ADDER, Pipeline, Word

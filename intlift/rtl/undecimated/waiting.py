@@ -5,7 +5,8 @@ from typing import NamedTuple
 from amaranth import Signal, Value
 
 from intlift.integer.ranges import Range
-from intlift.rtl.channels.jobs import bits_for, queue
+from intlift.rtl.channels.jobs import bits_for
+from intlift.rtl.channels.memories import queue
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.pipeline import Word
 from intlift.rtl.undecimated.laps import Laps
