@@ -3,6 +3,7 @@
 from . import rtl as rtl
 from . import verify as verify
 from .algebra.bank import FilterBank as FilterBank
+from .analysis.basis import best_basis as best_basis
 from .analysis.widths import SignalRange as SignalRange
 from .analysis.widths import widths as widths
 from .analysis.widths import worst_case_inputs as worst_case_inputs
@@ -24,6 +25,9 @@ from .scheme import Step as Step
 from .transform.coefficients import Coefficients as Coefficients
 from .transform.decimated import ilwt as ilwt
 from .transform.decimated import lwt as lwt
+from .transform.packets import PacketCoefficients as PacketCoefficients
+from .transform.packets import ilwpt as ilwpt
+from .transform.packets import lwpt as lwpt
 from .transform.streaming import StreamingLwt as StreamingLwt
 from .transform.undecimated import UndecimatedCoefficients as UndecimatedCoefficients
 from .transform.undecimated import iswt as iswt

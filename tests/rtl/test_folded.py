@@ -41,7 +41,8 @@ def save_every_bit(monkeypatch):
 @examples(10)
 @given(
     st.sampled_from([Forward1D, Inverse1D]),
-    tuned_schemes(("fitted",) * 8 + tuple(STREAMING_MODES), most_steps=3) | tuned_schemes(reach=3, most_steps=2),
+    tuned_schemes(("fitted",) * 8 + tuple(STREAMING_MODES), most_steps=3)
+    | tuned_schemes(reach=3, most_steps=2),
     st.fixed_dictionaries({
         "bits": st.integers(2, 9),
         "signed": st.booleans(),

@@ -7,12 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
-from intlift import InputError
-from intlift.analysis.basis import best_basis
+from intlift import InputError, best_basis, ilwpt, lwpt
 from intlift.integer.packets import lossy_packet_ranges, packet_ranges, packet_worst_cases
 from intlift.integer.ranges import Range
 from intlift.scheme.decomposition import Axis, Decomposition
-from intlift.transform.packets import ilwpt, lwpt
 from tests.helpers import MODES, examples, integer_schemes, lifted_in_place, tuned_schemes
 
 
