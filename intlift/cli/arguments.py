@@ -21,30 +21,6 @@ OptionalWavelet = Annotated[
     str | None,
     typer.Argument(metavar="WAVELET", help=f"{WAVELET_HELP} A preset has its own.", show_default=False),
 ]
-_FILES = "Files"
-Column = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="A table's column, by heading or by number from 1. Several with commas, or all, are channels.",
-        rich_help_panel=_FILES,
-    ),
-]
-Format = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="For samples with no header: u8, s16le, gray10le, yuv422p, rgb24, hex, hex-s12, bin and "
-        "the like.",
-        rich_help_panel=_FILES,
-    ),
-]
-Size = Annotated[
-    str | None,
-    typer.Option(
-        metavar="WxH|WxHxC|C", help="With --format: a frame's size, or the channels.", rich_help_panel=_FILES
-    ),
-]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a picture: .png, .svg or .pdf.")]
 
 

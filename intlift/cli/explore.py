@@ -9,15 +9,13 @@ import typer
 from intlift.cli.arguments import (
     WAVELET_HELP,
     AsJson,
-    Column,
-    Format,
     Plot,
-    Size,
     check_distinct,
     check_plot,
     read_wavelet,
 )
 from intlift.cli.console import activity, report, table
+from intlift.cli.inputs import Reading, with_reading
 from intlift.cli.options import Given, declared, require_bits, with_options
 from intlift.errors import InputError
 from intlift.families import FAMILIES
@@ -42,7 +40,9 @@ _COLUMNS = {
 
 
 @with_options(options=declared(CoreOptions, "bits") | declared(SchemeOptions, "scale", "wide", "realign"))
+@with_reading
 def command(
+    *,
     wavelets: Annotated[
         list[str], typer.Argument(metavar="WAVELET...", help=f"{WAVELET_HELP} Each gets its own front.")
     ],
@@ -50,9 +50,7 @@ def command(
     source: Annotated[
         Path | None, typer.Option("--input", metavar="FILE", help="Add the bit rate on this data.")
     ] = None,
-    column: Column = None,
-    format: Format = None,
-    size: Size = None,
+    reading: Reading,
     levels: Annotated[int, typer.Option(metavar="L", help="Levels for the bit rate.")] = 3,
     max_adders: Annotated[
         int | None, typer.Option(metavar="N", help="Pick the quietest point within this.")
@@ -82,7 +80,7 @@ def command(
     for given in [*wavelets, *([str(source)] if source else [])]:
         check_distinct(given, output, plot)
     named = [*map(read_wavelet, dict.fromkeys(wavelets))]
-    recording = source and read_signal(source, column, format, size)
+    recording = source and read_signal(source, **reading)
     data: dict[str, Any] = {"data": recording.samples, "axes": recording.axes} if recording else {}
     rows: list[dict[str, Any]] = []
     with activity("exploring") as progress:

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from intlift.cli.arguments import AsJson, Format, check_distinct
+from intlift.cli.arguments import AsJson, check_distinct
 from intlift.cli.console import note_a_missing_kernel, report
+from intlift.cli.inputs import Format
 from intlift.files.archive import read_archive
 from intlift.files.signals.writing import signal_bytes
 from intlift.files.writing import write_files
@@ -21,7 +22,7 @@ def command(
             "--output",
             "-o",
             metavar="OUTPUT",
-            help="A .png, .pgm, .tif, .fits, .y4m, .wav, .npy, .csv, .hex, .raw...",
+            help="A .png, .pgm, .pgx, .tif, .fits, .y4m, .wav, .npy, .csv, .hex, .raw...",
         ),
     ],
     format: Format = None,

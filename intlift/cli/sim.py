@@ -5,12 +5,15 @@ from typing import Annotated
 
 import typer
 
-from intlift.cli.arguments import AsJson, Column, CoreFolder, Format, Size
+from intlift.cli.arguments import AsJson, CoreFolder
 from intlift.cli.console import activity, note, report
+from intlift.cli.inputs import Reading, with_reading
 from intlift.files.signals.reading import read_signal
 
 
+@with_reading
 def command(
+    *,
     folder: CoreFolder,
     simulator: Annotated[
         str | None,
@@ -24,9 +27,7 @@ def command(
         Path | None,
         typer.Option("--input", metavar="FILE", help="A signal or image, in place of the built-in stimulus."),
     ] = None,
-    column: Column = None,
-    format: Format = None,
-    size: Size = None,
+    reading: Reading,
     vcd: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the waveforms.")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the random samples, gaps and stalls.")] = 0,
     as_json: AsJson = False,
@@ -43,8 +44,9 @@ def command(
     recipe, module, verilog = read_build(folder)
     options, samples = recipe.spec.options, None
     if source is not None:
-        every_column = "all" if (options.channels or 1) > 1 and not size else None
-        samples = samples_for_core(read_signal(source, column or every_column, format, size), options, source)
+        if (options.channels or 1) > 1 and not reading["size"] and reading["column"] is None:
+            reading["column"] = "all"
+        samples = samples_for_core(read_signal(source, **reading), options, source)
     core = core_of(recipe.spec)
     with activity("simulating") as progress:
         plan = Plan(Bench(core, "amaranth", seed, vcd, progress.count, (module, verilog)), samples)

@@ -9,8 +9,9 @@ import typer
 
 from intlift.analysis.bands import BandReport, band_reports, bit_rate, entropy
 from intlift.analysis.basis import best_tree
-from intlift.cli.arguments import AsJson, Column, Format, Plot, Size, check_distinct, check_plot
+from intlift.cli.arguments import AsJson, Plot, check_distinct, check_plot
 from intlift.cli.console import advice_lines, note_a_missing_kernel, report, table
+from intlift.cli.inputs import Reading, with_reading
 from intlift.cli.options import MODEL_FIELDS, Given, declared, with_options, with_wavelets
 from intlift.errors import InputError
 from intlift.files.archive import Part, parts_in, write_archive
@@ -27,6 +28,7 @@ _PLANES = ("", "c ")
 
 
 @with_options(options=MODEL_FIELDS | declared(CoreOptions, "pad"))
+@with_reading
 def command(
     *,
     names: Annotated[
@@ -50,9 +52,7 @@ def command(
         typer.Option("--best-basis", help="With --packets: split a band only where that saves bits."),
     ] = False,
     options: Given,
-    column: Column = None,
-    format: Format = None,
-    size: Size = None,
+    reading: Reading,
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
@@ -67,7 +67,7 @@ def command(
             f"the output is a NumPy archive, so its name must end in .npz, and {output} does not"
         )
     named, options = with_wavelets(names[0] if len(names) == 2 else None, options)
-    recording = read_signal(source, column, format, size)
+    recording = read_signal(source, **reading)
     request, recording = request_for(named.wavelet, recording, options, axis or recording.axes)
     note_a_missing_kernel()
     if best_basis and not request.packets:

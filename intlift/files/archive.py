@@ -26,6 +26,7 @@ ARCHIVE_FORMAT = 3
 _PREFIXES = ("", "chroma_")
 _FIRST_SOURCE = ("sample_rate", "sample_bits")
 _SOURCE = (*_FIRST_SOURCE, "has_channels", "has_frames", "sampling", "format", "header")
+_THIRD_RAW_FORMATS = ("gbrp", "v210")
 _FIRST_LAYOUT = ("level", "axes", "mode", "origin", "weighted")
 
 Part = Coefficients | Stacked | PacketCoefficients
@@ -44,8 +45,11 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
     is_new = (
         isinstance(first, PacketCoefficients)
         or _is_padded(first)
+        or (source.format or "").startswith(_THIRD_RAW_FORMATS)
         or _needs_third_format(decomposition_of_part(first))
     )
+    # Earlier releases pass over this field, so it needs no new format.
+    maximum = {} if source.maximum is None else {"maximum": source.maximum}
     members: dict[str, Any] = {}
     if (
         not is_new
@@ -56,11 +60,11 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
         layout = {name: getattr(first, name) for name in _FIRST_LAYOUT} | {"dtype": first.dtype.str}
         fields = {name: getattr(source, name) if source.sample_rate else None for name in _FIRST_SOURCE}
         members = {"format": 1, "scheme": first.scheme.to_json(), "layout": json.dumps(layout)}
-        members |= {"coefficients": first.to_array(copy=False), "source": json.dumps(fields)}
+        members |= {"coefficients": first.to_array(copy=False), "source": json.dumps(fields | maximum)}
     else:
         members = {
             "format": 3 if is_new else 2,
-            "source": json.dumps({n: getattr(source, n) for n in _SOURCE}),
+            "source": json.dumps({n: getattr(source, n) for n in _SOURCE} | maximum),
         }
         for prefix, part in zip(_PREFIXES, parts, strict=False):
             layout = {"axes": part.axes, "dtype": part.dtype.str, "undecimated": isinstance(part, Stacked)}
@@ -118,7 +122,11 @@ def parts_in(file: IO[bytes], path: Path) -> tuple[list[Part], Recording]:
 
 
 def _source(fields: dict[str, Any]) -> Recording:
-    source = Recording(np.empty(0), **{name: fields[name] for name in _SOURCE if name in fields})
+    source = Recording(
+        np.empty(0), **{name: fields[name] for name in (*_SOURCE, "maximum") if name in fields}
+    )
+    if source.maximum is not None:
+        limits.whole_number("the largest sample", source.maximum, 0, (1 << 32) - 1)
     if source.sample_rate is not None:
         limits.whole_number("the sample rate", source.sample_rate, 1, (1 << 31) - 1)
     if source.sample_bits is not None:

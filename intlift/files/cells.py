@@ -30,12 +30,15 @@ class Row(NamedTuple):
     places: tuple[int, ...] = ()
 
 
+def plain_signs(text: str) -> str:
+    """The text with typographic signs and spaces made plain."""
+    text = _SUPERSCRIPT.sub(lambda match: "^" + match[0], text)
+    return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES)
+
+
 def normalised(text: str) -> str:
-    """The text with typographic signs and spaces made plain, and comments and rules blanked."""
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(lambda match: "^" + match[0], text)).translate(
-        _LOOKALIKES
-    )
-    lines = (_COMMENT.sub("", line).rstrip(" ") for line in text.split("\n"))
+    """With plain signs, and comments and rules blanked."""
+    lines = (_COMMENT.sub("", line).rstrip(" ") for line in plain_signs(text).split("\n"))
     return "\n".join("" if _RULE.fullmatch(line) else line for line in lines)
 
 

@@ -1,14 +1,17 @@
 """Reading files within the limits, and text in the encodings that people save."""
 
 import codecs
+import importlib
 import stat
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from intlift import limits
-from intlift.errors import InputError
+from intlift.errors import InputError, InputWarning
+from intlift.files.remarks import warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ABOUT_CODE = (DeprecationWarning, PendingDeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)
+_MOST_REMARKS = 10
 
 
 @contextmanager
@@ -34,14 +39,38 @@ def opened(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def decoding(path: Path, kind: str) -> Iterator[None]:
-    """Libraries raise errors of every class on a damaged file. Each becomes one that names the file."""
+    """Libraries raise errors of every class on a damaged file. Each becomes one that names the file.
+
+    What they only warn of is passed on in the same way.
+    """
     try:
-        yield
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            yield
     except InputError:
         raise
     except Exception as error:
         raise InputError(
             f"{path} is cut short, damaged, or not {kind}: {str(error)[:200] or type(error).__name__}"
+        ) from None
+    remarks = {
+        str(each.message)
+        if each.category is InputWarning
+        else f"{path} may be damaged, as its library says: {' '.join(str(each.message).split())[:200]}": None
+        for each in caught
+        if not issubclass(each.category, _ABOUT_CODE)
+    }
+    for text in list(remarks)[:_MOST_REMARKS]:
+        warn(text)
+
+
+def library(module: str, format: str, path: Path) -> Any:
+    """One of those that a plain install leaves out."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise InputError(
+            f'{path} is {format}, which needs an extra: pip install "intlift[sensors]"'
         ) from None
 
 

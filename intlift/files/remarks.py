@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections.abc import Sequence
 
 from intlift.errors import InputWarning
 
@@ -14,3 +15,16 @@ def note(text: str) -> None:
 
 def warn(text: str) -> None:
     warnings.warn(text, InputWarning, stacklevel=2)
+
+
+def spans(lines: Sequence[int]) -> str:
+    """Rising numbers of lines, as in `lines 1 to 4, 9`."""
+    runs: list[list[int]] = []
+    for number in lines:
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    listed = ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in runs[:5])
+    rest = sum(last + 1 - first for first, last in runs[5:])
+    return f"line{'s' * (len(lines) > 1)} {listed}" + (f" and {rest} more" if rest else "")

@@ -191,7 +191,14 @@ class IntegerScheme(Conventions):
         lines = [f"x <<= {self.level_shift}, once a level"] if self.level_shift else []
         lines += map(str, self.steps)
         lines += [f"{parity:4} *= -1" for parity, sign in zip(PARITIES, self.signs, strict=True) if sign < 0]
+        # No name stands for a tuned scheme, so its text holds all that reading it back needs.
+        is_tuned = self.to_dict()["format"] > 1
         if self.gains != (1, 1):
-            low, high = map(format_number, self.gains)
+            low, high = map(repr if is_tuned else format_number, self.gains)
             lines.append(f"gains left out: low {low}, high {high}")
+        if is_tuned:
+            rows_first = ", rows-first" * (self.axis_order == "rows-first")
+            lines.append(
+                f"edge rule: {self.mode}{rows_first}" + ", lone odd samples doubled" * self.double_lone_odd
+            )
         return "\n".join(lines) or "no steps"

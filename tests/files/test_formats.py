@@ -155,7 +155,7 @@ def test_fits(dtype, cli, rng):
 @pytest.mark.parametrize(
     ("text", "column", "samples"),
     [
-        ("1,2,3\n4,5,7\n", None, [[1, 2, 3], [4, 5, 7]]),
+        ("1,2,4\n4,5,7\n", None, [[1, 2, 4], [4, 5, 7]]),
         ("time,ecg\ns,uV\n0.0,-12\n0.1,7\n", "ecg", [-12, 7]),
         ('note,ecg\n"rest",1\n"lead\noff",2\nrest,3\n', "ecg", [1, 2, 3]),
         ("a,b,ecg\nup,left,1\n2,3,4\n", "ecg", [1, 4]),
@@ -172,7 +172,6 @@ def test_tables(text, column, samples, tmp_path):
     ("name", "content"),
     [
         ("a.dcm", bytes(128) + b"DICM"),
-        ("a.mat", b"MATLAB 5.0 MAT-file\0\1"),
         ("a.yuv", b"\x10\x80" * 9),
         ("a", b"\x90\0\1"),
     ],

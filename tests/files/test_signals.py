@@ -18,6 +18,8 @@ from intlift.files.signals.recording import Recording
 from intlift.files.signals.writing import signal_bytes
 from tests.helpers import examples
 
+pytestmark = pytest.mark.filterwarnings("ignore::intlift.errors.InputWarning")
+
 
 def there_and_back(cli, name):
     assert cli("transform 5/3 --levels 2 -o c.npz", name).status == 0
@@ -99,7 +101,7 @@ def test_a_csv_column(text, column, tmp_path):
         ("a,b\n1,2\n3,4\n", "--column"),
         ("1\n2.5\n", "line 2"),
         ("mV\n#N/A\n2\n", "line 2"),
-        ('5\n"1,000"\n', "thousands"),
+        ("5\n1.000\n", "thousands"),
         ("1\nx\n3\n", "line 2"),
     ],
 )

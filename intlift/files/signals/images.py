@@ -1,27 +1,28 @@
-"""PNG, PGM, PPM and TIFF, at the depth that they were saved with."""
+"""PNG, PGM, PPM, JPEG and BMP, at the depth that they were saved with."""
 
 import io
-import logging
 import math
 import re
 import warnings
+import zlib
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 
 from intlift.errors import InputError
 from intlift.files.arrays import check_size
 from intlift.files.remarks import note
-from intlift.files.signals.recording import Recording, as_frames, of_frames
+from intlift.files.signals.recording import Recording
 
 _NETPBM_HEADER = re.compile(
     rb"P([2356])" + rb"(?:\s|#[^\r\n]*[\r\n])+([0-9]{1,9})" * 3 + rb"(?:#[^\r\n]*)?\s"
 )
 
 
-def _image(samples: np.ndarray, bits: int | None = None) -> Recording:
-    return Recording(samples, samples.ndim == 3, sample_bits=bits)
+def _image(samples: np.ndarray, maximum: int | None = None) -> Recording:
+    bits = None if maximum is None else maximum.bit_length()
+    return Recording(samples, samples.ndim == 3, sample_bits=bits, maximum=maximum)
 
 
 def _several(path: Path, count: object) -> InputError:
@@ -37,9 +38,11 @@ def _pillow_samples(file: BinaryIO, path: Path) -> np.ndarray:
 
     file.seek(0)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+        warnings.simplefilter("ignore", Image.DecompressionBombWarning)
         image = Image.open(file, formats=["PNG", "BMP", "JPEG"])
-    if getattr(image, "n_frames", 1) > 1:
+    if image.format == "MPO":
+        note(f"{path} has further pictures, such as a camera's previews; the main one was read")
+    elif getattr(image, "n_frames", 1) > 1:
         raise _several(path, getattr(image, "n_frames", 1))
     check_size(path, image.width * image.height * len(image.getbands()))
     if image.mode in ("P", "PA"):
@@ -68,12 +71,27 @@ def read_png(file: BinaryIO, path: Path) -> Recording:
     file.seek(0)
     if animation := re.search(rb"(?s)\0\0\0\x08acTL(.{4})", file.read(pixels_start)):
         raise _several(path, int.from_bytes(animation[1], "big"))
+    _check_png_is_whole(file, reader.height * (1 + reader.row_bytes))
+    file.seek(pixels_start)
     # Pillow is faster, but it cuts 16-bit colour to 8 bits and stretches 2 and 4 bits to 8.
     if reader.colormap or reader.bitdepth == 8 or (reader.bitdepth == 16 and reader.planes == 1):
         return read_with_pillow(file, path)
     width, height, rows, _ = reader.read()
     samples = np.array([np.asarray(row) for row in rows], np.uint16 if reader.bitdepth > 8 else np.uint8)
     return _image(samples.reshape((height, width) if reader.planes == 1 else (height, width, reader.planes)))
+
+
+def _check_png_is_whole(file: BinaryIO, due: int) -> None:
+    """Pillow checks no checksum of the pixels, and leaves missing rows black."""
+    import png
+
+    file.seek(0)
+    inflater, size = zlib.decompressobj(), 0
+    for kind, data in png.Reader(file=file).chunks():
+        while kind == b"IDAT" and size < due and (part := inflater.decompress(data, 1 << 20)):
+            size, data = size + len(part), inflater.unconsumed_tail
+    if size < due:
+        raise ValueError(f"it has {size} of its {due} bytes of pixels")
 
 
 def read_netpbm(file: BinaryIO, path: Path) -> Recording:
@@ -98,64 +116,14 @@ def read_netpbm(file: BinaryIO, path: Path) -> Recording:
         raise ValueError(f"something follows its {count} samples")
     if samples.size != count or samples.min(initial=0) < 0 or samples.max(initial=0) > most:
         raise ValueError(f"it should have {count} samples from 0 to {most}")
-    return _image(samples.astype(dtype.newbyteorder("=")).reshape(shape), most.bit_length())
+    return _image(samples.astype(dtype.newbyteorder("=")).reshape(shape), most)
 
 
-def read_tiff(file: BinaryIO, path: Path) -> Recording:
-    """The samples as they are stored. Pages of one size and type are frames."""
-    import tifffile
+def image_bytes(samples: np.ndarray, suffix: str, maximum: int) -> bytes:
+    """A PNG, PGM or PPM. `samples` are `uint8` or `uint16`, with any channels last.
 
-    # Its warnings would come on top of our one message.
-    logging.getLogger("tifffile").setLevel(logging.CRITICAL)
-    with tifffile.TiffFile(file) as tiff:
-        pages = [page for page in tiff.pages if not page.is_reduced] or [tiff.pages.first]
-        if len(pages) < len(tiff.pages):
-            note(f"{len(tiff.pages) - len(pages)} reduced copies in {path} were left out")
-        # ImageJ may describe a whole stack on its first page.
-        described = sum(series.size for series in tiff.series if not series.keyframe.is_reduced)
-        if len({(page.shape, page.dtype) for page in pages}) > 1 or described > len(pages) * pages[0].size:
-            raise InputError(f"{path} holds several images that make no plain stack; save one, or use .npy")
-        check_size(path, len(pages) * pages[0].size)
-        frames = np.concatenate([_tiff_frames(page) for page in pages])
-        is_plain = pages[0].photometric != tifffile.PHOTOMETRIC.PALETTE and isinstance(
-            pages[0].bitspersample, int
-        )
-        return of_frames(frames, None, sample_bits=pages[0].bitspersample if is_plain else None)
-
-
-def _tiff_frames(page: Any) -> np.ndarray:
-    """A page is one frame, or in a volume several. A palette gives its colours."""
-    import tifffile
-
-    # The axes are separate planes, depth, rows, columns, and samples that lie together.
-    samples = np.moveaxis(page.asarray(squeeze=False), 0, -1)
-    samples = samples.reshape(*samples.shape[:3], -1).astype(samples.dtype.newbyteorder("="), copy=False)
-    if page.photometric == tifffile.PHOTOMETRIC.PALETTE and samples.shape[-1] == 1:
-        colours = page.colormap.T
-        has_8_bits = not (colours % 257).any() or not (colours % 256).any()
-        return ((colours >> 8).astype(np.uint8) if has_8_bits else colours)[samples[..., 0].astype(int)]
-    return samples if samples.shape[-1] > 1 else samples[..., 0]
-
-
-def tiff_bytes(recording: Recording) -> bytes | None:
-    import tifffile
-
-    frames = as_frames(recording)[0]
-    if frames.ndim not in (3, 4):
-        return None
-    channels = frames[0, 0, 0].size
-    planes = {"planarconfig": "contig"} if channels > 1 else {}
-    file = io.BytesIO()
-    with tifffile.TiffWriter(file, bigtiff=frames.nbytes > 1 << 31) as tiff:
-        for frame in frames:
-            tiff.write(
-                frame, photometric="rgb" if channels in (3, 4) else "minisblack", metadata=None, **planes
-            )
-    return file.getvalue()
-
-
-def image_bytes(samples: np.ndarray, suffix: str) -> bytes:
-    """A PNG, PGM or PPM. `samples` are `uint8` or `uint16`, with any channels last."""
+    A PNG has no `maximum`.
+    """
     file = io.BytesIO()
     (height, width), channels = samples.shape[:2], samples[0, 0].size
     if suffix == ".png":
@@ -166,6 +134,6 @@ def image_bytes(samples: np.ndarray, suffix: str) -> bytes:
         )
         writer.write_packed(file, (row.astype(samples.dtype.newbyteorder(">")).tobytes() for row in samples))
     else:
-        file.write(f"P{5 + (channels > 1)}\n{width} {height}\n{np.iinfo(samples.dtype).max}\n".encode())
+        file.write(f"P{5 + (channels > 1)}\n{width} {height}\n{maximum}\n".encode())
         file.write(samples.astype(samples.dtype.newbyteorder(">")).tobytes())
     return file.getvalue()

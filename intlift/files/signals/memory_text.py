@@ -36,8 +36,11 @@ def _without_comments(text: str) -> str:
 
 
 def looks_binary(text: str) -> bool:
-    """Whether all numbers are zeros and ones of one length, in a way that would be odd for decimal ones."""
-    words = [word for word in _without_comments(text[: 1 << 16]).split()[:1000] if word[0] != "@"]
+    return are_binary([word for word in _without_comments(text[: 1 << 16]).split()[:1000] if word[0] != "@"])
+
+
+def are_binary(words: list[str]) -> bool:
+    """Whether all are zeros and ones of one length, in a way that would be odd for decimal numbers."""
     if len(set(map(len, words))) != 1 or not re.fullmatch(r"[01_]+", "".join(words)) or len(words[0]) < 3:
         return False
     return len(words[0]) >= 8 or any(word[0] == "0" for word in words)
@@ -57,6 +60,7 @@ def read_words(text: str, words: Words, path: Path) -> tuple[np.ndarray, Words]:
                 if int(word[1:], 16) != (first_address or 0) + len(values):
                     raise InputError(f"{path}, line {number}: the address {word} leaves a gap, or goes back")
                 continue
+            word = word[2:] if words.radix == 16 and word[:2] in ("0x", "0X") else word
             if (
                 not digits.fullmatch(word)
                 or int(word[-80:], words.radix) >> (words.bits or 63)
@@ -74,8 +78,14 @@ def read_words(text: str, words: Words, path: Path) -> tuple[np.ndarray, Words]:
     array = np.array(values, np.int64)
     if words.signed:
         array = array << 64 - bits >> 64 - bits
-    size = 1 << (-(-bits // 8) - 1).bit_length()
-    return array.astype(f"{'i' if words.signed or size == 8 else 'u'}{size}"), words._replace(bits=bits)
+    words = words._replace(bits=bits)
+    return narrowed(array, words), words
+
+
+def narrowed(values: np.ndarray, words: Words) -> np.ndarray:
+    """In the smallest dtype that holds any such word."""
+    size = 1 << (-(-(words.bits or 63) // 8) - 1).bit_length()
+    return values.astype(f"{'i' if words.signed or size == 8 else 'u'}{size}")
 
 
 def words_text(samples: np.ndarray, words: Words) -> str | None:

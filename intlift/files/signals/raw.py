@@ -9,16 +9,17 @@ import numpy as np
 
 from intlift import limits
 from intlift.errors import InputError
+from intlift.files.signals import v210
 from intlift.files.signals.recording import Recording, as_frames, of_frames
 
 RAW_FORMATS = (
-    "u8, s8, and u16le, s24be and the like; gray, gray10le, rgb24, rgb48le; "
-    "yuv420p, yuv422p, yuv444p, each also as in yuv420p10le; yuyv422, uyvy422, nv12"
+    "u8, s8, and u16le, s24be and the like; gray, gray10le, rgb24, rgb48le, gbrp, gbrp10le; "
+    "yuv420p, yuv422p, yuv444p, each also as in yuv420p10le; yuyv422, uyvy422, nv12, v210"
 )
 
 
 class Layout(NamedTuple):
-    """`order` is "plain", "rgb", "planar", or a pixel format that mixes luma and chroma."""
+    """`order` is "plain", "rgb", "gbr", "planar", or a pixel format that mixes luma and chroma."""
 
     bits: int
     signed: bool = False
@@ -34,6 +35,11 @@ class Layout(NamedTuple):
     def dtype(self) -> np.dtype:
         return np.dtype(f"{'i' if self.signed else 'u'}{1 << (self.size - 1).bit_length()}")
 
+    @property
+    def is_in_pairs(self) -> bool:
+        """Whether each two pixels lie together with their chroma."""
+        return self.sampling == "422" and self.order != "planar"
+
     def chroma_shape(self, height: int, width: int) -> tuple[int, int]:
         return -(-height // (1 + (self.sampling == "420"))), -(-width // (1 + (self.sampling != "444")))
 
@@ -47,6 +53,10 @@ def layout_of(name: str) -> Layout | None:
         )
     if match := re.fullmatch(r"rgb(?:24|48(le|be))", name):
         return Layout(16 if match[1] else 8, False, match[1] == "be", "rgb")
+    if match := re.fullmatch(r"gbrp(?:(9|1[0-6])(le|be))?", name):
+        return Layout(int(match[1] or 8), False, match[2] == "be", "gbr")
+    if name == "v210":
+        return Layout(10, order="v210", sampling="422")
     mixed = {"yuyv422": "422", "uyvy422": "422", "nv12": "420"}
     return Layout(8, order=name, sampling=mixed[name]) if name in mixed else None
 
@@ -101,18 +111,19 @@ def read_raw(
 ) -> Recording:
     layout = layout_of(name)
     assert layout is not None
-    values, fields = (
-        _values(content, layout, path),
-        {"sample_bits": layout.bits, "format": name, "header": header},
-    )
+    fields = {"sample_bits": layout.bits, "format": name, "header": header}
     if layout.order == "plain" and (shape or not name.startswith("gray")):
-        return shaped(values, shape, path, **fields)
+        return shaped(_values(content, layout, path), shape, path, **fields)
     if len(shape) != 2:
         raise InputError(f"the format {name} needs --size WxH")
+    if layout.is_in_pairs and shape[1] % 2:
+        raise InputError(f"the format {name} needs an even width")
+    values = v210.unpacked(content, shape, path) if name == "v210" else _values(content, layout, path)
     if layout.order == "rgb":
         return shaped(values, (*shape, 3), path, **fields)
-    if layout.order.endswith("422") and shape[1] % 2:
-        raise InputError(f"the format {name} needs an even width")
+    if layout.order == "gbr":
+        _check_count(len(values), 3 * math.prod(shape), path)
+        return of_frames(np.moveaxis(values.reshape(-1, 3, *shape), 1, -1)[..., [2, 0, 1]], None, **fields)
     _check_count(len(values), frame_samples(layout, *shape), path)
     frames = values.reshape(-1, frame_samples(layout, *shape))
     luma, chroma = (frames[:, places] for places in _places(layout, *shape))
@@ -124,7 +135,7 @@ def read_raw(
 def _places(layout: Layout, height: int, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Where in a frame each sample of the luma lies, and each of the chroma."""
     places = np.arange(frame_samples(layout, height, width))
-    if layout.order.endswith("422"):
+    if layout.is_in_pairs:
         luma_first = layout.order.startswith("y")
         luma, chroma = places[1 - luma_first :: 2], places[luma_first::2]
     else:
@@ -146,20 +157,23 @@ def raw_frames(recording: Recording, layout: Layout) -> list[bytes] | None:
             or arrays[1].shape[1:3] != layout.chroma_shape(*arrays[0].shape[1:])
         ):
             return None
-        if layout.order.endswith("422") and arrays[0].shape[2] % 2:
+        if layout.is_in_pairs and arrays[0].shape[2] % 2:
             return None
         values = np.empty(
             (len(arrays[0]), frame_samples(layout, *arrays[0].shape[1:])), np.result_type(*arrays)
         )
         for places, array in zip(_places(layout, *arrays[0].shape[1:]), arrays, strict=True):
             values[:, places] = array
-    elif len(arrays) == 1 and (layout.order != "rgb" or recording.components == 3):
-        values = arrays[0].reshape(len(arrays[0]), -1)
+    elif len(arrays) == 1 and (layout.order == "plain" or recording.components == 3):
+        values = np.moveaxis(arrays[0][..., [1, 2, 0]], -1, 1) if layout.order == "gbr" else arrays[0]
+        values = values.reshape(len(values), -1)
     else:
         return None
     least = -(1 << layout.bits - 1) if layout.signed else 0
     if int(values.min()) < least or int(values.max()) >= least + (1 << layout.bits):
         return None
+    if layout.order == "v210":
+        return [v210.packed(frame.reshape(arrays[0].shape[1], -1)) for frame in values]
     octets = values.astype(layout.dtype.newbyteorder("<"), order="C")[..., None].view(np.uint8)[
         ..., : layout.size
     ]

@@ -16,6 +16,7 @@ class Recording:
 
     `chroma` is subsampled as `sampling` says, with Cb and Cr on its last axis. A `sampling` of "bayer" makes
     the samples a mosaic. `format` is how raw or text samples were written, and `header` is a y4m file's.
+    `maximum` is the largest sample that a PGM or a PGX allows.
     """
 
     samples: np.ndarray
@@ -27,6 +28,7 @@ class Recording:
     chroma: np.ndarray | None = None
     format: str | None = None
     header: str | None = None
+    maximum: int | None = None
 
     @property
     def dimensions(self) -> int:

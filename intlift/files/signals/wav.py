@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 from pathlib import Path
 from typing import BinaryIO
 
@@ -9,22 +10,74 @@ import numpy as np
 
 from intlift.errors import InputError
 from intlift.files.arrays import check_size
-from intlift.files.remarks import note
+from intlift.files.remarks import note, warn
 from intlift.files.signals.recording import Recording
 
 _WAV_BITS = {"PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
+# Recorders that stream leave about the largest size in the header, and that is no damage.
+_UNKNOWN_SIZE = 0x7FFFF000
+
+
+def _check_chunks(file: BinaryIO, path: Path) -> None:
+    """libsndfile reads what there is of too long a chunk, and ignores what follows too short a one."""
+    end = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    start = file.read(12)
+    if len(start) == 12 and start[8:] != b"WAVE":
+        raise InputError(f"{path} is a RIFF file of the kind {start[8:].decode('latin-1')!r}, and no WAV")
+    order, place, long_size, frame = ">" if start.startswith(b"RIFX") else "<", 12, None, 1
+    while True:
+        file.seek(place)
+        if len(head := file.read(8)) < 8:
+            raise ValueError("it ends before its sound")
+        name, size = struct.unpack(order + "4sI", head)
+        if name == b"data":
+            break
+        if name == b"ds64":
+            long_size = struct.unpack("<QQ", file.read(16))[1]
+        elif name == b"fmt ":
+            frame, bits = struct.unpack(order + "12xHH", file.read(16))
+            if bits > 32:
+                raise InputError(
+                    f"{path} is a WAV of {bits}-bit samples; save it as integer PCM of up to 32 bits"
+                )
+        place += 8 + size + size % 2
+    held = end - place - 8
+    if long_size and size == 0xFFFFFFFF:
+        size = long_size
+    elif size >= _UNKNOWN_SIZE:
+        size = min(size, held)
+    if held < size:
+        raise ValueError(f"it has {held} of its {size} bytes of sound")
+    # Some writers leave out the byte that pads an odd size.
+    if not any(_is_chunks(file, place + 8 + size + pad, end, order) for pad in {0, size % 2}):
+        raise ValueError(f"its header counts {size} bytes of sound, and {held} follow")
+    if size % max(frame, 1) > (size + 1) % 2:
+        warn(f"{path} ends within a frame, which was left out")
+
+
+def _is_chunks(file: BinaryIO, place: int, end: int, order: str) -> bool:
+    """Whether the rest of the file is chunks or tags, and so no sound."""
+    while place < end:
+        file.seek(place)
+        head = file.read(8)
+        if head.startswith((b"ID3", b"id3 ", b"TAG", b"LIST")):
+            return True
+        if len(head) < 8 or not re.fullmatch(rb"[\w ]{4}", head[:4]):
+            return False
+        size = struct.unpack(order + "I", head[4:])[0]
+        place += 8 + size + size % 2
+    return place <= end + 1
 
 
 def read_wav(file: BinaryIO, path: Path) -> Recording:
     import soundfile
 
+    _check_chunks(file, path)
+    file.seek(0)
     with soundfile.SoundFile(file) as sound:
         if sound.subtype not in _WAV_BITS:
             raise InputError(f"{path} holds {sound.subtype_info} samples; save it as integer PCM")
-        # Recorders that stream leave the largest size in the header, and that is no damage.
-        claim = re.search(r"data *: (\d+) \(should be (\d+)\)", sound.extra_info)
-        if claim and int(claim[2]) < int(claim[1]) < 0x7FFFF000:
-            raise ValueError(f"it has {claim[2]} of its {claim[1]} bytes of sound")
         check_size(path, sound.frames * sound.channels)
         bits = _WAV_BITS[sound.subtype]
         stated = re.findall(r"(?:Bit Width|Valid Bits) *: (\d+)", sound.extra_info)

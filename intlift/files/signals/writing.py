@@ -9,22 +9,28 @@ from intlift.errors import InputError
 from intlift.files.signals import images
 from intlift.files.signals.fits import fits_bytes
 from intlift.files.signals.memory_text import MEMORY_SUFFIXES, Words, words_of, words_text
+from intlift.files.signals.pgx import pgx_bytes
 from intlift.files.signals.raw import Layout, layout_of, raw_frames
 from intlift.files.signals.reading import TEXT_SUFFIXES, checked_format
 from intlift.files.signals.recording import Recording
+from intlift.files.signals.tiff import tiff_bytes
 from intlift.files.signals.wav import wav_bytes
 from intlift.files.signals.y4m import y4m_bytes
 
 _IMAGE_CHANNELS = {".png": (1, 2, 3, 4), ".pgm": (1,), ".ppm": (3,), ".pnm": (1, 3)}
 _RAW_SUFFIXES = (".raw", ".yuv", ".pcm", ".bin")
 _NAMES = (
-    "a name that ends in .png, .pgm, .ppm, .tif, .fits, .y4m, .wav, .npy, .csv, .hex, .memb, .raw or .yuv"
+    "a name that ends in .png, .pgm, .ppm, .pgx, .tif, .fits, .y4m, .wav, .npy, .csv, .hex, .memb, "
+    ".raw or .yuv"
 )
 
 
 def signal_bytes(recording: Recording, path: Path, format: str | None = None) -> bytes:
     """A format that cannot hold every sample as it is, is refused."""
-    content, needs = _attempt(recording, path.suffix.lower(), checked_format(format))
+    suffix = path.suffix.lower()
+    content, needs = _attempt(
+        recording, suffix, checked_format(format or ("v210" if suffix == ".v210" else None))
+    )
     if content is None:
         samples = recording.samples
         raise InputError(
@@ -61,7 +67,9 @@ def _attempt(recording: Recording, suffix: str, format: str | None) -> tuple[byt
     if suffix == ".wav":
         return wav_bytes(recording), f"sound with a sample rate, in {recording.sample_bits or 16} bits"
     if suffix in (".tif", ".tiff"):
-        return images.tiff_bytes(recording), "an image, or frames"
+        return tiff_bytes(recording), "an image, or frames"
+    if suffix == ".pgx":
+        return pgx_bytes(recording), "one plane, of at most 32 bits"
     return _image(recording, suffix) if suffix in _IMAGE_CHANNELS else (None, _NAMES)
 
 
@@ -92,4 +100,13 @@ def _image(recording: Recording, suffix: str) -> tuple[bytes | None, str]:
     narrow = samples.astype(np.uint16 if samples.dtype == np.uint16 or samples.max() > 255 else np.uint8)
     if not np.array_equal(narrow, samples):
         return None, "whole numbers from 0 to 65535"
-    return images.image_bytes(narrow, suffix), ""
+    maximum = recording.maximum
+    # The maximum also decides whether a sample takes one byte or two.
+    if (
+        maximum is None
+        or narrow.max() > maximum
+        or maximum > 65535
+        or (maximum > 255) != (narrow.itemsize > 1)
+    ):
+        maximum = np.iinfo(narrow.dtype).max
+    return images.image_bytes(narrow, suffix, maximum), ""

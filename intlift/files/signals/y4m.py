@@ -6,11 +6,14 @@ from typing import BinaryIO
 
 from intlift.errors import InputError
 from intlift.files.arrays import check_size
+from intlift.files.remarks import note
 from intlift.files.signals.raw import frame_samples, layout_of, raw_frames, read_raw
 from intlift.files.signals.recording import Recording, as_frames
 
 Y4M_MAGIC = b"YUV4MPEG"
 _LONGEST_LINE = 4096
+# Those that FFmpeg knows. It would read any other as 8 bits.
+_GREY_DEPTHS, _COLOUR_DEPTHS = (8, 9, 10, 12, 16), (8, 9, 10, 12, 14, 16)
 
 
 def _format_of(colour_space: str) -> str | None:
@@ -46,11 +49,18 @@ def y4m_bytes(recording: Recording) -> bytes | None:
     if recording.dimensions != 2 or recording.components not in (1, 3):
         return None
     sampling = "444" if recording.components == 3 else recording.sampling if len(arrays) > 1 else "mono"
-    bits = max(8, recording.sample_bits or 8 * min(2, arrays[0].itemsize))
+    stated = layout_of(recording.format or "") if recording.header else None
+    own = stated.bits if stated else recording.sample_bits or 8 * min(2, arrays[0].itemsize)
+    bits = next(
+        (depth for depth in (_GREY_DEPTHS if sampling == "mono" else _COLOUR_DEPTHS) if depth >= own), 16
+    )
     space = f"{sampling}{'' if bits == 8 else bits if sampling == 'mono' else f'p{bits}'}"
     layout = layout_of(_format_of(space) or "")
     frames = layout and raw_frames(recording, layout)
     if not frames:
         return None
     header = recording.header or f"YUV4MPEG2 W{arrays[0].shape[2]} H{arrays[0].shape[1]} F25:1 Ip C{space}"
+    if bits > own > 8:
+        note(f"y4m has no depth of {own} bits here, so the samples were written unchanged as {bits} bits")
+        header = re.sub(r" C\S+", f" C{space}", header)
     return header.encode("ascii") + b"\n" + b"".join(b"FRAME\n" + frame for frame in frames)
