@@ -87,6 +87,10 @@ def _summary(core: dict[str, Any], output: Path) -> list[str]:
     lines["noise"] = (
         f"{core['rounding_noise']:.2f} LSB RMS from rounding, {core['noise']:.2f} with coefficient error"
     )
+    if "memory" in core:
+        lines["in memory"] = f"{core['memory']['dtype']} on a bus of {core['memory']['data_bits']} bits"
+    if "registers" in core:
+        lines["control"] = f"{len(core['registers'])} registers, in {core['module']}_registers.h"
     lines["check"] = check_in_words(core["check"])
     lines["wrote"] = (
         f"{output / core['verilog']}, core.json, a testbench, a C model, a data sheet and a FuseSoC core"

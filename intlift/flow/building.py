@@ -11,7 +11,7 @@ from typing import Any, Concatenate, ParamSpec, cast
 from intlift import __version__, limits
 from intlift.errors import InputError
 from intlift.files.build_folder import check_folder, write_build
-from intlift.flow.c_model import c_model
+from intlift.flow.c_model import c_model, register_header
 from intlift.flow.datasheet import datasheet, noise_figures
 from intlift.flow.ladder_svg import ladder_svg
 from intlift.flow.recipe import Recipe, Source, recipe_for
@@ -105,6 +105,7 @@ def deliverables(recipe: Recipe, plan: Plan, verilog: str, check: CheckReport) -
         f"{module}.v": verilog,
         **testbench,
         **c_model(spec, module),
+        **register_header(spec, module),
         f"{module}.md": datasheet(recipe, core, plan.bench.top, check, not_in_testbench),
         f"{module}_ladder.svg": ladder_svg(spec.scheme.real()),
         f"{module}.core": render("fusesoc.core", module=module, options=spec.options),

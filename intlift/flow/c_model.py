@@ -6,6 +6,7 @@ from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
 from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT_WEIGHTS
 from intlift.spec.core import CoreSpec, decomposition_of, plane_specs
+from intlift.spec.registers import registers_of
 from intlift.templates import render
 
 
@@ -38,3 +39,11 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         f"{module}_model.c": render(spec.kind.c_model, **values),
         f"{module}_model.h": render("model.h", **values),
     }
+
+
+def register_header(spec: CoreSpec, module: str) -> dict[str, str]:
+    """The file by its name, or none for a core without registers."""
+    if not (registers := registers_of(spec.options)):
+        return {}
+    values = {"options": spec.options, "registers": registers, "memory": spec.kind.fields(spec).get("memory")}
+    return {f"{module}_registers.h": render("registers.h", module=module, **values)}

@@ -12,6 +12,7 @@ from intlift.scheme.real import float_ladder
 from intlift.spec.core import named_passes
 from intlift.spec.gains import gain_fields
 from intlift.spec.ports import module_pins
+from intlift.spec.registers import registers_of
 from intlift.templates import render
 from intlift.verify.checking import CheckReport, check_in_words
 
@@ -42,6 +43,7 @@ def datasheet(
         buffers=buffer_beats(core) if can_be_linked(spec) else {},
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
         fields=spec.kind.fields(spec) | gain_fields(spec),
+        registers=registers_of(spec.options),
         family=family_of(spec.options.target),
         check=check,
         what_ran=check_in_words(check),

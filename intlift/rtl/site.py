@@ -12,6 +12,7 @@ from intlift.rtl.datapath.comparisons import at_most
 from intlift.rtl.datapath.pipeline import Cost, Pipeline, PipelineOptions
 from intlift.rtl.streams.signature import member_of
 from intlift.spec.core import CoreSpec
+from intlift.spec.ports import Port
 
 _PADDED = "intlift.rtl.padding.core:build_padded"
 
@@ -44,12 +45,17 @@ class Site:
 
     def build(self) -> None:
         """Add the hardware of this kind of core."""
-        pads = self.spec.options.pad and not self.spec.parts
+        pads = self.spec.options.pad and self.spec.kind.has_one_plane_size
         pkgutil.resolve_name(_PADDED if pads else self.spec.kind.hardware)(self)
 
     def input_signature(self, port: str) -> stream.Signature:
         """That of an input stream, as its source sees it."""
         return core_signature(self.spec).members[port].signature.flip()
+
+    def stream_signature(self, port: Port) -> stream.Signature:
+        """That of this core's stream of the same name, as its source sees it."""
+        signature = member_of(self.spec.ports[port.name]).signature
+        return signature.flip() if port.direction == "in" else signature
 
     def legal_size(self) -> Signal:
         """Whether the ports that describe a frame are in range."""

@@ -47,6 +47,9 @@ def for_images_only(options: "CoreOptions") -> Iterator[str]:
         "--pad": options.pad,
         "--video-ports": options.video_ports,
         "--shared": options.shared,
+        "--control": options.control,
+        "--memory": options.memory,
+        "--dma": options.dma,
     }
     for flag, given in for_images.items():
         if given:

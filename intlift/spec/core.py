@@ -49,6 +49,7 @@ class CoreSpec:
                 f"this core's sums need {widest} bits, and the limit is {_WIDEST_SUM}: "
                 "use fewer bits, fractional bits or levels"
             )
+        self.kind.check(self)
 
     @property
     def kind(self) -> Kind:
@@ -153,7 +154,7 @@ def forward_ranges(spec: CoreSpec) -> tuple[LevelRanges, ...]:
 
 def port_ranges(spec: CoreSpec) -> tuple[Range, ...]:
     """For each level, all that fits the slots of its coefficient stream."""
-    streams = spec.kind.port_values([level.stream for level in forward_ranges(spec)])
+    streams = spec.kind.port_values(spec.options, [level.stream for level in forward_ranges(spec)])
     return tuple(Range.of_samples(values.bits, values.signed) for values in streams)
 
 

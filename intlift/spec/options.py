@@ -18,6 +18,7 @@ from intlift.wavelets.integer_scheme import integer_scheme
 from intlift.wavelets.sources import Wavelet
 
 SAMPLES_PER_CLOCK = (1, 2, 4, 8, 16, 32, 64)
+BUS_WIDTHS = (8, 16, 32, 64, 128, 256, 512, 1024)
 SAMPLINGS = ("422", "420", "bayer")
 
 # The sections of `--help`.
@@ -30,6 +31,10 @@ CHANNELS = "Channels"
 
 def _lanes(name: str, value: Any) -> int:
     return limits.one_of(name, limits.whole_number(name, value, 1, SAMPLES_PER_CLOCK[-1]), SAMPLES_PER_CLOCK)
+
+
+def _bus(name: str, value: Any) -> int:
+    return limits.one_of(name, limits.whole_number(name, value, BUS_WIDTHS[0], BUS_WIDTHS[-1]), BUS_WIDTHS)
 
 
 def _levels(name: str, value: Any) -> int | tuple[int, int]:
@@ -146,6 +151,19 @@ class CoreOptions:
     video_ports: bool = switch(False, IMAGES, "A pixel stream as AMD's video IP has it: packed, no tkeep.")
     shared: bool = switch(False, IMAGES, "One datapath and one coefficient stream for all levels.")
     runtime_levels: bool = switch(False, IMAGES, "With --shared: an input port for the number of levels.")
+    control: bool = switch(
+        False, IMAGES, "AXI4-Lite registers and an interrupt, in place of width and height."
+    )
+    memory: int | None = option(
+        None,
+        Declaration(
+            IMAGES,
+            "Keep the coefficients in memory, on an AXI4 bus this wide. Implies --control.",
+            _bus,
+            "BITS",
+        ),
+    )
+    dma: bool = switch(False, IMAGES, "A pixel stream for a plain DMA engine: a frame is one packet.")
     channels: int | None = option(
         None, Declaration(CHANNELS, "Interleaved channels, 1 to 1024.", number(1, limits.CHANNELS), "C")
     )
@@ -170,6 +188,8 @@ class CoreOptions:
         apply_checks(self)
         if self.samples_per_clock is None:
             object.__setattr__(self, "samples_per_clock", self.kind.usual_samples_per_clock)
+        for name, value in self.kind.implied(self).items():
+            object.__setattr__(self, name, value)
         refuse_conflicts(self)
 
     @property

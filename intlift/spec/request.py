@@ -67,6 +67,7 @@ def departures(options: CoreOptions, preset: str | None = None) -> dict[str, Any
     """The fewest options that, with the preset, ask for these."""
     implied = {field.name: field.default for field in dataclasses.fields(options)}
     implied["samples_per_clock"] = options.kind.usual_samples_per_clock
+    implied |= options.kind.implied(options)
     if preset is not None:
         facts = {name: getattr(options, name) for name in PRESET_FACTS}
         filled = with_preset(facts | {"preset": preset})

@@ -100,7 +100,9 @@ def _pin_fields(port: Port, pin: Pin) -> dict[str, Any]:
 
 
 def _stream_fields(stream: Stream) -> dict[str, Any]:
-    return {key: getattr(stream, key) for key in _FIRST_STREAM_FIELDS} | dataclasses.asdict(stream)
+    return {key: getattr(stream, key) for key in _FIRST_STREAM_FIELDS} | {
+        key: value for key, value in dataclasses.asdict(stream).items() if value or key != "whole_frames"
+    }
 
 
 def _plain(value: Any) -> Any:

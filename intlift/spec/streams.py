@@ -62,7 +62,8 @@ class Stream:
     """One stream of a core. `tdata` has `slots` slots of `slot_bits`, the earliest sample lowest.
 
     A pixel takes `components` slots, component 0 lowest. `packed` slots have no padding between them.
-    `id_bits` and `dest_bits` are the widths of `tid` and `tdest`, and 0 where there is none.
+    `id_bits` and `dest_bits` are the widths of `tid` and `tdest`, and 0 where there is none. With
+    `whole_frames`, a frame is one packet with nothing between its rows, and slots are a power of two wide.
     """
 
     direction: str
@@ -75,9 +76,12 @@ class Stream:
     has_keep: bool = True
     id_bits: int = 0
     dest_bits: int = 0
+    whole_frames: bool = False
 
     @property
     def slot_bits(self) -> int:
+        if self.whole_frames:
+            return max(8, 1 << (self.value_bits - 1).bit_length())
         return self.value_bits if self.packed else -(-self.value_bits // 8) * 8
 
     def pack(self, samples: Any) -> list[Beat]:
@@ -103,7 +107,8 @@ class Stream:
         size = data_bytes(self)
         if any(not 0 <= data < 1 << 8 * size for data, _, _ in rows):
             raise InputError(f"a beat's tdata does not fit this stream's {8 * size} bits")
-        data = self.from_bytes(b"".join(data.to_bytes(size, "little") for data, _, _ in rows))
+        slots = dataclasses.replace(self, components=1)
+        data = slots.from_bytes(b"".join(data.to_bytes(size, "little") for data, _, _ in rows))
         places = [slot * self.slot_bits // 8 for slot in range(self.slots)]
         keep = np.array([[keep >> place & 1 for place in places] for _, keep, _ in rows], bool)
         lines = Beats.of(
@@ -174,7 +179,7 @@ def beats_of(stream: Stream, samples: Any) -> Beats:
 
 def raster_beats(stream: Stream, array: np.ndarray) -> Beats:
     """A line or a frame, row by row."""
-    is_frame = array.ndim - (stream.components > 1) == 2
+    is_frame = array.ndim - (stream.components > 1) == 2 and not stream.whole_frames
     rows = array.reshape(len(array) if is_frame else 1, -1)
     height, width = rows.shape
     count = -(-width // stream.slots)

@@ -48,9 +48,10 @@ class Bench:
         self.top._MustUse__silence = True
         limits.one_of("simulator", self.simulator, SIMULATORS)
         self.seed = limits.whole_number("seed", self.seed, 0, 1 << 64)
-        self.pins = Pins.of(self.top)
+        is_ours = isinstance(self.core, Core)
+        self.spec = self.stimulus.spec if is_ours else None
+        self.pins = self.stimulus.pins(self.top) if is_ours else Pins.of(self.top)
         self.frames = self.pins.frames
-        self.spec = self.core.spec if isinstance(self.core, Core) else None
 
     @functools.cached_property
     def stimulus(self) -> Stimulus:
@@ -65,6 +66,12 @@ class Bench:
             return self.stimulus.settings(item)
         rows, columns = item[self.names("in")[0]].shape[:2] if self.frames else (0, 0)
         return rows, columns, 0
+
+    def beats_of(self, name: str, content: Any) -> Beats:
+        """A design that is not one of the cores has its streams row by row."""
+        if self.spec:
+            return self.stimulus.beats(name, [{name: content}]).cut(slice(None))
+        return raster_beats(self.pins.streams[name], content)
 
     def batch(self, items: Sequence[Item], gaps: float = 0.0, stalls: float = 0.0) -> Batch:
         """Items of the same `settings`, with no pause between them but the blanking that a core needs."""
@@ -88,12 +95,16 @@ class Bench:
         with self._folder() as folder:
             if self.simulator == "amaranth":
                 vcd = folder / _WAVES if self.vcd else None
-                return simulate_amaranth(self.top, batches, seed=self.seed, vcd=vcd, progress=self.progress)
+                shapes = [(batch.rows, batch.columns) for batch in batches]
+                top = (self.spec and self.stimulus.harness(self.top, shapes)) or self.top
+                return simulate_amaranth(top, batches, seed=self.seed, vcd=vcd, progress=self.progress)
             vectors = [vectors_of(self.pins, batch) for batch in batches]
             self._run(vectors, folder, sum(batch.beats for batch in vectors) > 100_000, trace=_TRACE)
             return traces_in(self.pins, (folder / _TRACE).read_text())
 
     def testbench(self, module: str, batches: Sequence[Vectors], **options: Any) -> dict[str, bytes]:
+        if self.spec and (harness := self.stimulus.harness(module, [batch.shape for batch in batches])):
+            options |= {"dut": f"{module}_harness", "extra": harness.verilog(f"{module}_harness")}
         return testbench_files(self.pins, module, batches, self.seed, **options)
 
     def run_testbench(self, batches: Sequence[Vectors], *, optimise: bool) -> None:

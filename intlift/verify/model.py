@@ -39,17 +39,17 @@ def expected(spec: CoreSpec, samples: Any, *, levels: int | None = None) -> Item
     `levels` is the value on the port of `runtime_levels`. An inverse core that has dropped bits gives
     what is left of the samples.
     """
-    return item_for(spec, checked_pixels(spec, samples), levels)
+    return model_of(spec).on_ports(item_for(spec, checked_pixels(spec, samples), levels))
 
 
 def item_for(spec: CoreSpec, pixels: np.ndarray, levels: int | None = None) -> Item:
-    """As `expected`, for samples that need no checking."""
+    """The content of each stream of the transform, for samples that need no checking."""
     model = model_of(spec)
     name = sample_stream_name(spec)
     item = model.coefficients(pixels, levels) | {name: pixels}
     if spec.options.inverse:
         item[name] = model.samples(item) if spec.options.clips else model.restored(pixels)
-    return {name: item[name] for name in spec.streams}
+    return item
 
 
 def checked_pixels(spec: CoreSpec, samples: Any) -> np.ndarray:

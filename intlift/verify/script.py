@@ -102,7 +102,7 @@ def fields(stream: Stream, frames: bool) -> list[tuple[str, int, int]]:
         ("tdata", 0, 8 * size),
         ("tkeep", 8 * size, size if stream.has_keep else 0),
         ("tlast", flags, 1),
-        ("tuser", flags + 1, int(frames)),
+        ("tuser", flags + 1, int(frames and not stream.whole_frames)),
         ("tdest", flags + _DEST_PLACE, stream.dest_bits),
         ("tid", flags + 8, stream.id_bits),
     ]

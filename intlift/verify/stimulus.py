@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from intlift.integer.ranges import Range
+from intlift.rtl import Axi4Stream
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.datapath.pipeline import Cost
 from intlift.spec.core import CoreSpec, sample_stream_name
 from intlift.spec.streams import Beats
 from intlift.verify.model import Item, item_for, samples_for
-from intlift.verify.script import Batch
+from intlift.verify.script import Batch, Pins
 
 # The sides of a line, block or frame, without its components or channels.
 Shape = tuple[int, ...]
@@ -69,6 +70,13 @@ class Stimulus:
     @property
     def cost(self) -> Cost:
         return cost_of(self.core)
+
+    def pins(self, top: Axi4Stream) -> Pins:
+        return Pins.of(top)
+
+    def harness(self, design: Axi4Stream | str, shapes: Sequence[tuple[int, int]]) -> Any:
+        """What stands between those pins and a core that has other buses, or None."""
+        return None
 
     def short_cases(self) -> list[Case]:
         """Batches of small and odd sizes, in which the edges matter."""

@@ -42,6 +42,8 @@ class Vectors:
     history: int
     beats: int
     values: int
+    # The rows and columns of its frames.
+    shape: tuple[int, int] = (0, 0)
 
 
 def checksum_factors(stream: Stream) -> list[int]:
@@ -64,6 +66,7 @@ def vectors_of(pins: Pins, batch: Batch) -> Vectors:
         max(stream.history for stream in streams),
         sum(stream.beats for stream in streams),
         0 if batch.reset_after else sum(stream.values for stream in streams),
+        (batch.rows, batch.columns),
     )
 
 

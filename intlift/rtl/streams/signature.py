@@ -1,9 +1,9 @@
 """The Amaranth form of a stream."""
 
-from collections.abc import Mapping
+import dataclasses
 from typing import Any
 
-from amaranth import Shape
+from amaranth import Const, Module, Shape
 from amaranth.lib import data, stream, wiring
 
 from intlift import limits
@@ -15,10 +15,12 @@ from intlift.spec.streams import Stream
 class _Payload(data.StructLayout):
     """It also says how the slots group into pixels and lie in `tdata`, which changes none of its bits."""
 
-    def __init__(self, members: Mapping[str, Any], components: int, packed: bool) -> None:
-        super().__init__(members)
-        self.components = components
-        self.packed = packed
+    def __init__(self, port: Stream, frames: bool) -> None:
+        self.stream = port
+        widths = {"keep": port.slots if port.has_keep else 0, "last": 1, "start": int(frames)}
+        widths |= {"id": port.id_bits, "dest": port.dest_bits}
+        slots = data.ArrayLayout(Shape(port.value_bits, port.signed), port.slots)
+        super().__init__({"data": slots} | {name: bits for name, bits in widths.items() if bits})
 
 
 def stream_signature(
@@ -43,9 +45,10 @@ def stream_signature(
         raise InputError(f"{slots} slots are no whole number of pixels with {components} components")
     if packed and keep:
         raise InputError("packed slots need keep=False, since tkeep marks whole bytes")
-    widths = {"keep": slots if keep else 0, "last": 1, "start": int(frames), "id": id_bits, "dest": dest_bits}
-    fields = {"data": data.ArrayLayout(shape, slots)} | {name: bits for name, bits in widths.items() if bits}
-    return stream.Signature(_Payload(fields, components, packed), always_ready=not backpressure)
+    value = Shape.cast(shape)
+    sideband: dict[str, Any] = {"has_keep": keep, "id_bits": id_bits, "dest_bits": dest_bits}
+    port = Stream("out", slots, value.width, value.signed, components=components, packed=packed, **sideband)
+    return _signature_of(port, frames=frames, backpressure=backpressure)
 
 
 def member_of(port: Port) -> wiring.Member:
@@ -88,20 +91,12 @@ def port_of(name: str, member: wiring.Member) -> Port:
 
 
 def _signature_of(port: Stream, *, frames: bool, backpressure: bool) -> stream.Signature:
-    return stream_signature(
-        Shape(port.value_bits, port.signed),
-        port.slots,
-        frames=frames,
-        backpressure=backpressure,
-        components=port.components,
-        packed=port.packed,
-        keep=port.has_keep,
-        id_bits=port.id_bits,
-        dest_bits=port.dest_bits,
-    )
+    return stream.Signature(_Payload(port, frames), always_ready=not backpressure)
 
 
 def _stream_of(layout: Any, direction: str) -> Stream:
+    if isinstance(layout, _Payload):
+        return dataclasses.replace(layout.stream, direction=direction)
     shape = Shape.cast(layout.members["data"].elem_shape)
     widths = {name: field.width for name, field in layout}
     return Stream(
@@ -109,9 +104,14 @@ def _stream_of(layout: Any, direction: str) -> Stream:
         layout.members["data"].length,
         shape.width,
         shape.signed,
-        components=getattr(layout, "components", 1),
-        packed=getattr(layout, "packed", False),
         has_keep="keep" in widths,
         id_bits=widths.get("id", 0),
         dest_bits=widths.get("dest", 0),
     )
+
+
+def join(m: Module, source: Any, sink: Any) -> None:
+    """Connect two streams with the same payload, whichever way their signatures are flipped."""
+    m.d.comb += [sink.valid.eq(source.valid), sink.payload.eq(source.payload)]
+    if not isinstance(source.ready, Const):
+        m.d.comb += source.ready.eq(sink.ready)

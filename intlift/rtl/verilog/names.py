@@ -31,7 +31,9 @@ KEYWORDS = frozenset(
     """.split()  # noqa: SIM905
 )
 _LONGEST = 100
-_PORT = re.compile(r"aclk|aresetn|width|height|error|[sm]_axis(_y|_c|_even|_odd)?(_l\d)?_t[a-z]+")
+_PORT = re.compile(
+    r"aclk|aresetn|width|height|error|irq|[sm]_axi_(aw|w|b|ar|r)[a-z]+|[sm]_axis(_y|_c|_even|_odd)?(_l\d)?_t[a-z]+"
+)
 
 
 def identifier(text: str) -> str:

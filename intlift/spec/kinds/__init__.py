@@ -6,12 +6,14 @@ from intlift.spec.kinds.channel import ChannelKind, UndecimatedKind
 from intlift.spec.kinds.image import SampledKind, SeparateKind, SharedKind
 from intlift.spec.kinds.kind import Kind
 from intlift.spec.kinds.line import LineKind
+from intlift.spec.kinds.system import SystemKind
 
 if TYPE_CHECKING:
     from intlift.spec.options import CoreOptions
 
 # The first one that the options ask for is the core's.
 KINDS: tuple[Kind, ...] = (
+    SystemKind(),
     SampledKind(),
     SharedKind(),
     SeparateKind(),

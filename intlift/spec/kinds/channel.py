@@ -65,7 +65,7 @@ class ChannelKind(Kind):
             options, slots, Range.union(levels), has_keep=False, id_bits=id_bits, dest_bits=dest_bits
         )
 
-    def port_values(self, levels: Sequence[Range]) -> Sequence[Range]:
+    def port_values(self, options: CoreOptions, levels: Sequence[Range]) -> Sequence[Range]:
         return [Range.union(levels)] * len(levels)
 
     def last_axis(self, options: CoreOptions) -> int:

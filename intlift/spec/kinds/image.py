@@ -73,6 +73,7 @@ class ImageKind(Kind):
 
 class SeparateKind(ImageKind):
     name = "separate"
+    has_one_plane_size = True
     hardware = "intlift.rtl.frames.separate:build_separate"
     model = "intlift.verify.models.levels:LevelsModel"
 
@@ -88,6 +89,7 @@ class SeparateKind(ImageKind):
 
 class SharedKind(ImageKind):
     name = "shared"
+    has_one_plane_size = True
     hardware = "intlift.rtl.shared.core:build_shared"
     model = "intlift.verify.models.levels:SharedModel"
 
@@ -102,7 +104,7 @@ class SharedKind(ImageKind):
             )
         ]
 
-    def port_values(self, levels: Sequence[Range]) -> Sequence[Range]:
+    def port_values(self, options: CoreOptions, levels: Sequence[Range]) -> Sequence[Range]:
         return [Range.union(levels)] * len(levels)
 
     def beats(self, spec: CoreSpec, port: Port, content: Any) -> Beats:

@@ -41,11 +41,20 @@ class Kind(abc.ABC):
 
     usual_samples_per_clock = 2
     can_split_carries = True
+    # Whether it transforms whole planes of one size itself, so that `pad` goes straight around it.
+    has_one_plane_size = False
     # What the last axis of its samples holds, in an error's words.
     last_axis_holds = "components"
 
     @abc.abstractmethod
     def is_asked_for(self, options: CoreOptions) -> bool: ...
+
+    def implied(self, options: CoreOptions) -> dict[str, Any]:
+        """The options that these imply."""
+        return {}
+
+    def check(self, spec: CoreSpec) -> None:  # noqa: B027
+        """Raise `InputError` if the options do not suit the proven widths."""
 
     @abc.abstractmethod
     def conflicts(self, options: CoreOptions) -> Iterator[str]:
@@ -87,7 +96,7 @@ class Kind(abc.ABC):
     def forward_ranges(self, whole: Decomposition, options: CoreOptions) -> tuple[LevelRanges, ...]:
         return level_ranges(whole, options.samples)
 
-    def port_values(self, levels: Sequence[Range]) -> Sequence[Range]:
+    def port_values(self, options: CoreOptions, levels: Sequence[Range]) -> Sequence[Range]:
         """For each level, the values that the stream which carries it is sized for."""
         return levels
 

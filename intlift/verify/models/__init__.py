@@ -35,6 +35,10 @@ class Model(abc.ABC):
         """What a lossless inverse core gives for the transform of these samples."""
         return samples
 
+    def on_ports(self, item: Mapping[str, Any]) -> Item:
+        """The contents that the core's ports carry, in the ports' order."""
+        return {name: item[name] for name in self.spec.streams}
+
     @property
     def names(self) -> list[str]:
         return [port.name for port in self.spec.ports_for("coefficients")]
