@@ -26,6 +26,7 @@ from intlift.spec.scheme_options import SchemeOptions
 
 _COLUMNS = {
     "wavelet": "",
+    "cells": "d",
     "adders": "d",
     "noise": ".3f",
     "steps": "d",
@@ -39,7 +40,9 @@ _COLUMNS = {
 }
 
 
-@with_options(options=declared(CoreOptions, "bits") | declared(SchemeOptions, "scale", "wide", "realign"))
+@with_options(
+    options=declared(CoreOptions, "bits") | declared(SchemeOptions, "scale", "wide", "realign", "tune")
+)
 @with_reading
 def command(
     *,
@@ -71,7 +74,7 @@ def command(
     plot: Plot = None,
     as_json: AsJson = False,
 ) -> None:
-    """Search for the best trade between adders and accuracy."""
+    """Search for the best trade between logic and accuracy."""
     from intlift.flow.exploring import explore
     from intlift.flow.plots import figure_bytes, front_figure
 
@@ -95,15 +98,13 @@ def command(
                 **data,
             )
             rows += [{"wavelet": label, **vars(point), "steps": len(point.scheme.steps)} for point in front]
-    chosen = (
-        _chosen(rows, max_adders, max_noise) if output or (max_adders, max_noise) != (None, None) else None
-    )
+    cost = "cells" if options.get("tune") else "adders"
+    picks = output or (max_adders, max_noise) != (None, None)
+    chosen = _chosen(rows, cost, max_adders, max_noise) if picks else None
     files: dict[Path, str | bytes] = {output: chosen["scheme"].to_json() + "\n"} if output and chosen else {}
     if plot:
-        fronts = {
-            label: [(r["adders"], r["noise"]) for r in rows if r["wavelet"] == label] for _, label in named
-        }
-        files[plot] = figure_bytes(front_figure(fronts, options["bits"]), plot.suffix)
+        fronts = {label: [(r[cost], r["noise"]) for r in rows if r["wavelet"] == label] for _, label in named}
+        files[plot] = figure_bytes(front_figure(fronts, options["bits"], cost), plot.suffix)
     write_files(files)
     columns = {key: form for key, form in _COLUMNS.items() if rows[0][key] is not None}
     cells = [
@@ -114,7 +115,7 @@ def command(
     if chosen:
         lines += [
             "",
-            f"picked: {chosen['adders']} adders" + (f", saved in {output}" if output else ""),
+            f"picked: {chosen[cost]} {cost}" + (f", saved in {output}" if output else ""),
             str(chosen["scheme"]),
         ]
 
@@ -124,7 +125,9 @@ def command(
     report(as_json, {"front": [*map(entry, rows)], "chosen": chosen and entry(chosen)}, lines)
 
 
-def _chosen(rows: list[dict[str, Any]], max_adders: int | None, max_noise: float | None) -> dict[str, Any]:
+def _chosen(
+    rows: list[dict[str, Any]], cost: str, max_adders: int | None, max_noise: float | None
+) -> dict[str, Any]:
     adders, noise = (math.inf if bound is None else bound for bound in (max_adders, max_noise))
     allowed = [row for row in rows if row["adders"] <= adders and row["noise"] <= noise]
     if not allowed:
@@ -132,4 +135,4 @@ def _chosen(rows: list[dict[str, Any]], max_adders: int | None, max_noise: float
             f"no point is within those limits: the fewest adders are {min(row['adders'] for row in rows)}, "
             f"and the least noise is {min(row['noise'] for row in rows):.3f}"
         )
-    return min(allowed, key=lambda row: (row["adders"], row["noise"])[:: -1 if max_noise is None else 1])
+    return min(allowed, key=lambda row: (row[cost], row["noise"])[:: -1 if max_noise is None else 1])

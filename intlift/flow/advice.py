@@ -10,9 +10,8 @@ from intlift.algebra.bank import FilterBank
 from intlift.analysis.bands import band_reports, bit_rate
 from intlift.errors import InputError
 from intlift.factoring.operations import filtering_operations, lifting_operations
-from intlift.flow.front import flat_leak
 from intlift.integer.adders import adder_count
-from intlift.integer.noise import predicted_noise
+from intlift.integer.noise import flat_leak, predicted_noise
 from intlift.scheme import IntegerScheme
 from intlift.spec.scheme_options import SchemeOptions, chosen_scheme
 from intlift.transform.decimated import lwt
@@ -27,7 +26,11 @@ LARGEST_TILE = 256
 
 def scheme_advice(wavelet: Wavelet, options: SchemeOptions, bits: int) -> Iterator[str]:
     """`bits` is the width of the samples that enter the steps."""
-    if isinstance(resolve(wavelet), IntegerScheme) or options.wide or options.realign:
+    if isinstance(resolve(wavelet), IntegerScheme):
+        if options.tune and not isinstance(wavelet, str):
+            yield "--tune leaves integer steps as they are: to search, give the wavelet's name or its taps"
+        return
+    if options.tune or options.wide or options.realign:
         return
     scheme = chosen_scheme(wavelet, options, bits)
     if options.frac_bits is None:
@@ -39,14 +42,23 @@ def _more_bits(wavelet: Wavelet, options: SchemeOptions, scheme: IntegerScheme, 
     real = real_matrix(wavelet)
     noise = predicted_noise(scheme, bits, real)
     if noise > 2 * predicted_noise(scheme, bits) + 0.01:
-        better = chosen_scheme(wavelet, dataclasses.replace(options, frac_bits="auto"), bits)
-        leaks = [flat_leak(each) * 2 ** (bits - 1) for each in (scheme, better)]
+        finer = chosen_scheme(wavelet, dataclasses.replace(options, frac_bits="auto"), bits)
         yield (
             f"on {bits}-bit samples the noise is {noise:.3g} LSB, and a flat line leaks "
-            f"{leaks[0]:.3g} into the high "
-            f"band; with --frac-bits auto they are {predicted_noise(better, bits, real):.2g} and "
-            f"{leaks[1]:.2g}, "
-            f"for {adder_count(better)} adders in place of {adder_count(scheme)}"
+            f"{flat_leak(scheme) * 2 ** (bits - 1):.3g} into the high band. --tune finds a small scheme with "
+            f"about {predicted_noise(finer, bits, real):.1g} LSB; --frac-bits auto only refines these steps, "
+            f"for {adder_count(finer)} adders in place of {adder_count(scheme)}"
+        )
+
+
+def ringing_advice(scheme: IntegerScheme, levels: int) -> Iterator[str]:
+    """For a signal, which often has an offset far larger than its detail."""
+    if scheme.mode == "zero":
+        lines = (np.ones(length) for length in (8 << levels, (8 << levels) + 1))
+        peak = max(abs(band).max() for x in lines for band in lwt(x, scheme.real(), levels).to_list()[1:])
+        yield (
+            f"under the edge rule zero, the details at a block's ends ring to {peak:.2g} times the signal's "
+            "offset; --tune, with no --mode, fits edges that keep a flat line flat"
         )
 
 
@@ -75,7 +87,7 @@ def edge_advice(mode: str, rate_with: Callable[[str], float], what: str) -> Iter
     ):
         yield (
             f"{what} takes {rate:.2f} bits a sample under the edge rule zero, and {mirrored:.2f} "
-            "with --mode reflect"
+            "with --mode reflect; --tune fits edges that are well conditioned too"
         )
 
 

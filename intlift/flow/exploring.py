@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import json
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import suppress
@@ -15,9 +16,11 @@ from numpy.typing import ArrayLike
 
 from intlift import limits
 from intlift.analysis.bands import band_reports, bit_rate
+from intlift.errors import InputWarning
 from intlift.families import FAMILIES
 from intlift.files.writing import write_files
-from intlift.flow.front import flat_leak, pareto_front
+from intlift.flow.front import pareto_front
+from intlift.integer.noise import flat_leak
 from intlift.rtl import Forward1D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.scheme import IntegerScheme
@@ -35,7 +38,8 @@ class DesignPoint:
     """One scheme, as a forward 1-D core at two samples a clock.
 
     `noise` is the measured RMS distance from the real transform on full-scale input, in LSB.
-    `flat_leak` is the high band of a flat signal of 1. The rest is None unless it was asked for.
+    `flat_leak` is the high band of a flat signal of 1. `cells` is the search's estimate of the logic cells.
+    The rest is None unless it was asked for.
     """
 
     scheme: IntegerScheme
@@ -48,6 +52,7 @@ class DesignPoint:
     luts: int | None = None
     flip_flops: int | None = None
     mhz: float | None = None
+    cells: int | None = None
 
 
 def explore(
@@ -57,6 +62,7 @@ def explore(
     scale: str = "lift",
     wide: bool = False,
     realign: bool = False,
+    tune: bool = False,
     data: ArrayLike | None = None,
     levels: int = 3,
     axes: Axes = None,
@@ -66,6 +72,8 @@ def explore(
     progress: Callable[[str], None] = lambda stage: None,
 ) -> list[DesignPoint]:
     """The Pareto front of adders against noise, from the fewest adders.
+
+    With `tune`, sums may be cut short as in a tuned scheme, and the front is of logic cells against noise.
 
     With `data`, each point gets its lossless bit rate at `levels` levels along `axes`. With `synth`, a
     target of `intlift synth`, each is placed and routed on `executor`: by default, this machine's
@@ -78,22 +86,25 @@ def explore(
     if data is not None:
         lwt(data, "haar", levels, axes=axes)
     points, sources = [], []
-    for adders, noise, scheme in pareto_front(
-        refactored(wavelet, wide=wide, realign=realign), bits, scale, progress
+    for adders, noise, cells, scheme in pareto_front(
+        refactored(wavelet, wide=wide, realign=realign), bits, scale, bool(tune), progress
     ):
         progress(f"generating the core with {adders} adders")
         core = Forward1D(scheme, bits=bits)
         sources.append(to_verilog(core, "core"))
-        rate = None if data is None else bit_rate(band_reports(lwt(data, scheme, levels, axes=axes)))
-        points.append(
-            DesignPoint(
-                scheme, adders, noise, cost_of(core).register_bits, core.latency, flat_leak(scheme), rate
-            )
-        )
+        rate = None if data is None else _bit_rate(data, scheme, levels, axes)
+        registers, leak = cost_of(core).register_bits, flat_leak(scheme)
+        points.append(DesignPoint(scheme, adders, noise, registers, core.latency, leak, rate, cells=cells))
     if synth is None:
         return points
     results = _synthesised(sources, synth, executor, Path(cache) if cache else default_cache(), progress)
     return [dataclasses.replace(point, **result) for point, result in zip(points, results, strict=True)]
+
+
+def _bit_rate(data: ArrayLike, scheme: IntegerScheme, levels: int, axes: Axes) -> float:
+    # Most points are coarse on purpose, and their noise says so.
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        return bit_rate(band_reports(lwt(data, scheme, levels, axes=axes)))
 
 
 def default_cache() -> Path:

@@ -160,14 +160,15 @@ def _pictures(pictures: Mapping[str, np.ndarray]) -> Figure:
     return figure
 
 
-def front_figure(fronts: Mapping[str, Sequence[tuple[int, float]]], bits: int) -> Figure:
+def front_figure(fronts: Mapping[str, Sequence[tuple[int, float]]], bits: int, cost: str) -> Figure:
+    """`cost` is what the fronts count: adders or cells."""
     figure = Figure(figsize=(7, 4.5), layout="constrained")
     axes = figure.subplots()
     for name, points in fronts.items():
         axes.plot(*zip(*points, strict=True), "o-", drawstyle="steps-post", label=" " + _plain(name))
     exact = any(noise < 0.01 for points in fronts.values() for _, noise in points)
     axes.set(
-        xlabel="adders for a pair of samples", ylabel="noise (LSB, RMS)", yscale="linear" if exact else "log"
+        xlabel=f"{cost} for a pair of samples", ylabel="noise (LSB, RMS)", yscale="linear" if exact else "log"
     )
     axes.set_title(f"Cost against accuracy on {bits}-bit samples")
     axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]

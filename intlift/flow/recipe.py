@@ -12,7 +12,7 @@ from intlift import limits
 from intlift.catalog.names import find_name
 from intlift.errors import InputError
 from intlift.files.build_folder import stored_core
-from intlift.flow.advice import scheme_advice, tile_advice
+from intlift.flow.advice import ringing_advice, scheme_advice, tile_advice
 from intlift.flow.scheme_choice import named_or_read
 from intlift.rtl.clock_search import reaching_its_rate
 from intlift.rtl.verilog.names import identifier, module_name
@@ -24,6 +24,7 @@ from intlift.spec.presets import PRESETS, wavelet_or_preset
 from intlift.spec.request import departures, requested_spec, rounding_for, scheme_options_in
 from intlift.spec.scheme_options import SchemeOptions, reference_scheme
 from intlift.spec.stored import spec_fields, spec_of
+from intlift.wavelets.accuracy import aligned_with
 from intlift.wavelets.factor import real_scheme
 from intlift.wavelets.sources import Wavelet
 
@@ -143,7 +144,9 @@ def recipe_for(
     advice = list(scheme_advice(wavelet, rounding, spec.options.bits + spec.options.guard_bits))
     if spec.options.vertical_levels and rounding.mode is None:
         advice += tile_advice(spec.scheme, spec.options.max_width or 1, spec.options.vertical_levels)
-    reference = reference_scheme(wavelet, rounding)
+    if spec.options.kind.dimensions == 1 and (spec.options.total_levels > 1 or spec.options.channels):
+        advice += ringing_advice(spec.scheme, spec.options.total_levels)
+    reference = aligned_with(spec.scheme, reference_scheme(wavelet, rounding))
     return Recipe(
         reaching_its_rate(spec, progress), reference, words, name, preset, vertical_source, tuple(advice)
     )

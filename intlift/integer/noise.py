@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -19,6 +20,15 @@ def ladder_of(scheme: IntegerScheme) -> Ladder:
         for step in scheme.steps
     ]
     return Ladder(lifts, Polyphase.diagonal(*map(float, scheme.signs)))
+
+
+def flat_leak(scheme: IntegerScheme) -> float:
+    """The high band of a flat signal of 1, before rounding."""
+    bands = [Fraction(1), Fraction(1)]
+    for step in scheme.steps:
+        target = PARITIES.index(step.target)
+        bands[target] += sum(step.taps.values()) * bands[1 - target]
+    return abs(float(bands[1]))
 
 
 def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = None) -> float:

@@ -11,7 +11,7 @@ from intlift.integer.ranges import Range
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.spec.cautions import warn_of_departures
 from intlift.spec.presets import wavelet_or_preset, with_preset
-from intlift.spec.request import rounding_for
+from intlift.spec.request import rounding_for, scheme_options_in
 from intlift.spec.scheme_options import chosen_scheme
 from intlift.wavelets.sources import Wavelet
 
@@ -53,7 +53,7 @@ class ModelRequest:
 def requested_model(wavelet: Wavelet | None, given: Mapping[str, Any], dimensions: int) -> ModelRequest:
     """`given` holds only the options that the user or the file gave."""
     wavelet, options = wavelet_or_preset(wavelet, given.get("preset")), with_preset(given)
-    if "bits" not in options and (options.get("dc_shift") or options.get("frac_bits") == "auto"):
+    if "bits" not in options and (options.get("dc_shift") or scheme_options_in(options).needs_bits):
         raise InputError("--bits is missing: give the width of the samples")
     bits, signed = options.get("bits", limits.BITS), options.get("signed", True)
     if options.get("dc_shift") and signed:

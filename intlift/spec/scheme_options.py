@@ -95,5 +95,5 @@ def chosen_scheme(wavelet: Wavelet, options: SchemeOptions, bits: int) -> Intege
 
 
 def reference_scheme(wavelet: Wavelet, options: SchemeOptions) -> Scheme:
-    """The real transform that `chosen_scheme` approximates, with its bands in the same places."""
+    """The real transform that `chosen_scheme` approximates. Tuning may realign it further."""
     return real_scheme(refactored(wavelet, wide=options.wide, realign=options.realign))

@@ -14,12 +14,23 @@ from intlift.errors import InputError, InputWarning
 from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.transform import fallback, kernel
-from intlift.transform.arguments import Axes, Colour, Levels, Modes, Origin, Wavelets, axis_or_axes
+from intlift.transform.arguments import (
+    Axes,
+    Colour,
+    Levels,
+    Modes,
+    Origin,
+    Wavelets,
+    axis_or_axes,
+    wavelets_of,
+)
 from intlift.transform.coefficients import Coefficients, cropping_to, described, described_by, padded_shape
 from intlift.transform.fallback import Trace
 from intlift.transform.samples import as_array, as_floats, as_integers, float_dtype
+from intlift.wavelets.width_warning import NARROW, warn_of_wide_samples
 
 _LONGEST_PROBE = 4096
+_MOST_SEEN, _SEEN_OF_MANY = 1 << 17, 1 << 12
 
 
 def lwt(
@@ -74,6 +85,8 @@ def lwt(
     )
     analysed = _analysed_padded if pad else _analysed
     coefficients = analysed(x, layout, None, kernel.thread_count(workers))
+    if coefficients._array.dtype.kind == "i" and x.itemsize > 1:
+        _warn_of_wide_samples(x, wavelet, coefficients._decomposition)
     if guard_bits:
         _warn_of_a_lifted_scale(coefficients)
     if coefficients._array.dtype.kind != "i":
@@ -132,6 +145,17 @@ def ilwt(coefficients: Coefficients, *, workers: int | None = None) -> np.ndarra
     if coefficients.sample_shape is None:
         return samples
     return np.ascontiguousarray(samples[tuple(map(slice, coefficients.sample_shape))])
+
+
+def _warn_of_wide_samples(x: np.ndarray, wavelet: Wavelets, decomposition: Decomposition) -> None:
+    # To look at every sample of a large array would take a good part of the transform's own time.
+    seen = x if x.size <= _MOST_SEEN else x.flat[:: x.size // _SEEN_OF_MANY | 1]
+    if not seen.size:
+        return
+    size = max(int(seen.max()) - decomposition.offset, decomposition.offset - int(seen.min()))
+    for each in wavelets_of(wavelet, len(decomposition.axes)) if size > NARROW else ():
+        remedy = "For an accurate one, pass integer_scheme(wavelet, bits={bits}, tune=True)"
+        warn_of_wide_samples(each, size, remedy, stacklevel=3)
 
 
 def _warn_of_a_lifted_scale(coefficients: Coefficients) -> None:

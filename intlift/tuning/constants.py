@@ -105,13 +105,27 @@ def _candidates(centres: np.ndarray, reaches: np.ndarray) -> tuple[np.ndarray, n
     return np.rint(np.ldexp(centres, bits)).astype(np.int64)[:, None] + np.arange(-_GRID, _GRID + 1), bits
 
 
-def _digits(wholes: np.ndarray, bits: np.ndarray, widths: Widths) -> tuple[np.ndarray, np.ndarray]:
-    """How many signed digits each constant has, and the price of their adders."""
-    sizes = np.abs(wholes)
+def _signed_digits(wholes: np.ndarray) -> np.ndarray:
+    """The canonical digits of each number, lowest first, on a last axis."""
+    sizes = np.abs(wholes)[..., None]
     places = np.arange(int(sizes.max()).bit_length() + 1)
-    present = ((sizes ^ 3 * sizes)[:, :, None] >> places + 1) & 1
-    term_bits = np.maximum(2, widths.source + USUAL_GUARD + places - bits[:, None])
-    return present.sum(axis=2), adders(1).price * (present * term_bits[:, None]).sum(axis=2)
+    return ((3 * sizes >> places + 1 & 1) - (sizes >> places + 1 & 1)).astype(np.int8)
+
+
+def _cut_price(digits: np.ndarray, bits: np.ndarray, widths: Widths) -> np.ndarray:
+    """Each digit takes an adder, which is narrower for a lower digit."""
+    term_bits = np.maximum(2, widths.source + USUAL_GUARD + np.arange(digits.shape[2]) - bits[:, None])
+    return adders(1).price * (np.abs(digits) * term_bits[:, None]).sum(axis=2)
+
+
+def _exact_price(digits: np.ndarray, widths: Widths) -> np.ndarray:
+    """All adders are wide, but a pair of digits that comes again is added only once."""
+    counts = np.abs(digits).sum(axis=2)
+    repeats = np.ones(counts.shape, int)
+    for distance in range(2, digits.shape[2]):
+        pairs = digits[:, :, distance:] * digits[:, :, :-distance]
+        repeats = np.maximum(repeats, np.maximum((pairs > 0).sum(axis=2), (pairs < 0).sum(axis=2)))
+    return adders(widths.source).price * (counts - np.minimum(repeats, counts // 2).clip(1) + 1)
 
 
 class _Beam(NamedTuple):
@@ -128,11 +142,12 @@ class _Beam(NamedTuple):
 class _Search:
     """`room` is the most that the squares of the taps' errors may add up to."""
 
-    def __init__(self, unscaled: Unscaled, profile: Profile, room: float, width: int) -> None:
+    def __init__(self, unscaled: Unscaled, profile: Profile, room: float, width: int, cut: bool) -> None:
         self.model = _Model(unscaled)
         self.profile = profile
         self.room = room
         self.width = width
+        self.cut = cut
         self.free = list(range(len(self.model.start)))
         start = self.model.settled(self.model.start[None], self.free, room)
         self.beam = _Beam._make([*start, np.zeros(1), np.zeros((1, len(unscaled.lifts)), int)])
@@ -167,15 +182,21 @@ class _Search:
         wholes, bits = _candidates(centres, reaches)
         values = np.ldexp(wholes, -bits[:, None])
         moves = np.abs(values - centres[:, None])
-        digits, prices = _digits(wholes, bits, widths)
+        signed = _signed_digits(wholes)
+        digits = np.abs(signed).sum(axis=2)
+        prices = _cut_price(signed, bits, widths) if self.cut else _exact_price(signed, widths)
         levels = np.log2(before + digits + 1)
         if step not in self.model.owners[free]:
             levels = np.ceil(levels)
-        prices += beam.prices[:, None] + (levels - np.log2(before + 1)) * widths.adder_levels(1).price
+        prices += (
+            beam.prices[:, None] + self.cut * (levels - np.log2(before + 1)) * widths.adder_levels(1).price
+        )
 
         # With a quarter of the room left, each constant and each cut to come needs one more bit.
         left = (self._room_left(beam)[:, None] - moves**2 / looseness) / self.room
-        to_come = (len(free) + len(self.profile.widths)) * self.bit_price * -np.log2(left.clip(1e-9)) / 2
+        to_come = (
+            (len(free) + self.cut * len(self.profile.widths)) * self.bit_price * -np.log2(left.clip(1e-9)) / 2
+        )
         scores = (prices + to_come + 1e-3 * moves / reaches[:, None]).round(6)
         allowed = (left > 0) & (moves <= reaches[:, None] + 2.0**-limits.CUT_FRACTION_BITS)
         if not allowed.any():
@@ -191,14 +212,16 @@ class _Search:
         return bool(fits.any())
 
 
-def cheap_constants(unscaled: Unscaled, profile: Profile, room: float, width: int) -> list[Unscaled]:
+def cheap_constants(
+    unscaled: Unscaled, profile: Profile, room: float, width: int, *, cut: bool = True
+) -> list[Unscaled]:
     """Up to `width` versions with cheap dyadic constants, best first.
 
-    They add less than `room` to the squared noise.
+    They add less than `room` to the squared noise. `cut` says whether their sums will be cut short.
     """
     if not unscaled.lifts:
         return [unscaled]
-    search = _Search(unscaled, profile, room * 24 / 4.0**profile.bits, width)
+    search = _Search(unscaled, profile, room * 24 / 4.0**profile.bits, width, cut)
     while search.free and search.fix_spare():
         pass
     while search.free:

@@ -7,8 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from intlift import limits
 from intlift.factoring.response import energy, sample_matrix
+from intlift.integer.adders import adder_count
 from intlift.integer.noise import ladder_of, predicted_noise
+from intlift.integer.rounding import integer_scheme_of
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.tuning.cells import Logic, Profile, scheme_logic
 from intlift.tuning.constants import cheap_constants
@@ -105,12 +108,29 @@ class Search:
     def _cheapest(self, entrant: Entrant, noise: float, width: int) -> Design | None:
         return min(self._designs(entrant, noise, width), key=_price, default=None)
 
-    def designs(self, noise: float) -> Iterator[Design]:
-        """A few cheap schemes within this noise, from a short search that leaves the ends out."""
-        for entrant in self._cheap_entrants(noise, self._count(_CHEAP_TRIES // 6))[
-            : self._count(_TUNED // 3)
-        ]:
-            yield from self._designs(entrant, noise, _NARROW_BEAM)
+    def schemes(self, noises: Sequence[float], *, cut: bool) -> Iterator[tuple[float, list[IntegerScheme]]]:
+        """For each of these noises, which rise, some cheap schemes. It is a short search, with no edges.
+
+        Without `cut` the sums are exact. They can then share terms, so they take fewer adders, if wider ones.
+        """
+        shortlist: dict[Entrant, None] = {}
+        for noise in dict.fromkeys([*noises[:: len(noises) // 2 or 1], noises[-1]]):
+            cheap = self._cheap_entrants(noise, self._count(_CHEAP_TRIES // 3))
+            shortlist |= dict.fromkeys(cheap[: self._count(_SCREENED)])
+        for noise in noises:
+            ranked = sorted(shortlist, key=functools.partial(Entrant.guess, noise=noise, mode=self._mode))
+            found = []
+            for entrant in (each for each in ranked[: self._count(_TUNED // 2)] if each.floor < noise):
+                if cut:
+                    found += [design.scheme for design in self._designs(entrant, noise, 2 * _NARROW_BEAM)]
+                    continue
+                room = noise**2 - entrant.floor**2
+                ladders = cheap_constants(
+                    entrant.unscaled, entrant.profile, room, 2 * _NARROW_BEAM, cut=False
+                )
+                exact = [integer_scheme_of(ladder, limits.FRACTION_BITS) for ladder in ladders]
+                found += sorted(exact, key=adder_count)[:_FITTED]
+            yield noise, found
 
     def _with_edges(self, design: Design) -> Iterator[tuple[float, Design]]:
         scheme, lifts = design.scheme, ladder_of(design.scheme).lifts

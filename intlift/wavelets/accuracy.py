@@ -1,14 +1,19 @@
 """How far a wavelet's integer steps are from its real transform."""
 
+import functools
+import math
+
 from intlift import limits
-from intlift.algebra.bank import moved
+from intlift.algebra.bank import FilterBank, moved
 from intlift.algebra.polyphase import Polyphase
-from intlift.integer.noise import ladder_of, predicted_noise
+from intlift.integer.noise import flat_leak, ladder_of, predicted_noise
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.real import float_ladder
 from intlift.wavelets.factor import factor, real_matrix
 from intlift.wavelets.integer_scheme import integer_scheme
-from intlift.wavelets.sources import Wavelet
+from intlift.wavelets.sources import Wavelet, resolve
+
+_MEANT_TO_BLOCK = 0.02
 
 
 def noise(wavelet: Wavelet, scheme: IntegerScheme | None = None, *, bits: int = 8) -> float:
@@ -22,6 +27,26 @@ def noise(wavelet: Wavelet, scheme: IntegerScheme | None = None, *, bits: int = 
     scheme = integer_scheme(wavelet if scheme is None else scheme)
     real = real_matrix(wavelet)
     return predicted_noise(scheme, bits, _moved(real, _move_of(scheme, real)))
+
+
+@functools.lru_cache(maxsize=256)
+def constant_error(source: str | FilterBank | Scheme | IntegerScheme) -> float:
+    """The error that the constants of `integer_scheme(source)` make, as a part of the samples' size.
+
+    Integer steps have no real transform to be measured from. But where they nearly block a flat line, they
+    were meant to block it fully, unless they are a standard's.
+    """
+    scheme = integer_scheme(source)
+    if isinstance(resolve(source), IntegerScheme):
+        leak = flat_leak(scheme)
+        return leak if leak < _MEANT_TO_BLOCK and not isinstance(source, str) else 0.0
+    errors = [
+        got - wanted.map(float).scaled(1 / gain)
+        for got, wanted, gain in zip(
+            ladder_of(scheme).matrix().filters(), real_matrix(source).filters(), scheme.gains, strict=True
+        )
+    ]
+    return max(abs(errors[1].total()), *(math.hypot(*error.terms.values()) for error in errors))
 
 
 def aligned_with(scheme: IntegerScheme, real: Scheme) -> Scheme:
