@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from intlift.families import FAMILIES
 from intlift.tools import find_tool, run_tool
 
 pytestmark = pytest.mark.needs("yosys", "iverilog")
@@ -90,6 +91,19 @@ def test_the_ecp5_primitives_equal_their_plain_twins(arguments, cli, small_stimu
     core = build(cli, f"{arguments} --target ecp5")
     assert re.search(r"DP16KD|MULT18X18D", Path("core", core["verilog"]).read_text())
     assert verdict(core, "-DSYNTHESIS", core["verilog"], *ecp5_cells()) == "PASS"
+
+
+@pytest.mark.slow
+def test_the_gowin_netlist_equals_the_model(cli, small_stimulus):
+    core = build(cli, "db2 --bits 8 --target gowin")
+    assert "ALU" in netlist(core, FAMILIES["gowin"].synthesis, "write_file cells.v +/gowin/cells_sim.v")
+    # Icarus cannot elaborate all of this library, so it gets only the cells that a line core has.
+    used = re.findall(
+        r"(?ms)^module (?:LUT\d|DFF[SR]?E?|ALU|[IO]BUF|GND|VCC)\b.*?^endmodule",
+        Path("core/cells.v").read_text(),
+    )
+    Path("core/cells.v").write_text(re.sub(r"(?s)\bspecify.*?endspecify", "", "\n".join(used)))
+    assert verdict(core, "-I.", "netlist.v", "cells.v") == "PASS"
 
 
 def test_xilinx_multipliers_absorb_their_registers(cli, small_stimulus):

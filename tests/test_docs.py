@@ -4,6 +4,7 @@ A `python` block is run, and so is each `intlift` line of an `sh` block. A block
 its language is written to that file.
 """
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -47,3 +48,13 @@ def test_links_lead_somewhere(page):
 def test_every_public_name_is_in_the_manual(module):
     words = set(re.findall(r"\w+", "".join(page.read_text() for page in PAGES)))
     assert all(getattr(module, name) for name in module.__all__) and set(module.__all__) <= words
+
+
+def test_the_signatures_in_the_manual_are_the_real_ones():
+    shown = re.findall(r"`(\w+)\((\w+, [^`]*[*=][^`]*)\)`", (ROOT / "docs/python.md").read_text())
+    signatures = [(name, text) for name, text in shown if name in intlift.__all__ and "*" in text]
+    assert len(signatures) >= 9
+    for name, text in signatures:
+        real = inspect.signature(getattr(intlift, name)).parameters
+        for each in inspect.signature(eval(f"lambda {text.removesuffix(', ...')}: 0")).parameters.values():
+            assert (each.kind, each.default) == (real[each.name].kind, real[each.name].default), (name, each)

@@ -81,7 +81,7 @@ def _item(bench: Bench, given: Any, levels: int | None, shape: tuple[int, int] |
     has_lists = spec.options.shared or spec.options.channel_core
     item = {name: _checked(spec.streams[name], part, has_lists) for name, part in inputs.items()}
     pixels = checked_pixels(
-        spec, _blank_samples(spec, item) if shape is None else _blank_picture(spec, shape)
+        spec, _blank_samples(spec, item) if shape is None else _blank_picture(spec, shape, item)
     )
     due = coefficients_for(spec, pixels, len(item[names[0]]) if spec.options.shared else None)
     for name, content in item.items():
@@ -92,10 +92,12 @@ def _item(bench: Bench, given: Any, levels: int | None, shape: tuple[int, int] |
     return item | {"m_axis": pixels}
 
 
-def _blank_picture(spec: CoreSpec, shape: Any) -> np.ndarray:
+def _blank_picture(spec: CoreSpec, shape: Any, item: Item) -> np.ndarray:
     if not isinstance(shape, tuple | list) or len(shape) != 2:
         raise InputError(f"shape is the picture's rows and columns, not {limits.shown(shape)}")
     sides = [limits.whole_number("a side of the picture", side, 1, limits.CORE_HEIGHT) for side in shape]
+    if sides[0] * sides[1] > sum(map(size_of, item.values())):
+        raise InputError(f"these coefficients are too few for a picture of the shape {tuple(sides)}")
     slots = spec.kind.last_axis(spec.options)
     return np.zeros(sides + [slots] * (slots > 1), int)
 

@@ -39,7 +39,8 @@ OPTIONS = st.fixed_dictionaries({
     "shared": st.booleans(),
     "vertical": sometimes(["haar", "vc2_dd97", "db2"]),
     "components": sometimes([2, 3, 3, 3, 4]),
-    "colour": sometimes(["rct", "ycocg"]),
+    "colour": sometimes(["rct", "ycocg", "ict"]),
+    "pad": sometimes([True]),
     "dc_shift": sometimes([True]),
     "guard_bits": sometimes([1, 3]),
     "drop_bits": sometimes([1, 2]),
@@ -50,7 +51,7 @@ OPTIONS = st.fixed_dictionaries({
     "runtime_levels": sometimes([True]),
     "backpressure": sometimes([False]),
     "dsp": sometimes([True]),
-    "target": sometimes(["ecp5", "xilinx", "ice40"]),
+    "target": sometimes(["ecp5", "xilinx", "ice40", "gowin"]),
     "carry_bits": sometimes([3, 6]),
 })  # fmt: skip
 
@@ -63,7 +64,7 @@ def core_without_conflicts(kind, wavelet, options):
             return kind(wavelet, **options)
         except InputError as error:
             words = str(error).replace("-", "_").replace("weights", "weighted")
-            assume("sums need" not in words)
+            assume("sums need" not in words and "the ICT rounds" not in words)
             named = [name for name in options if name in words and name not in ("bits", "max_width")]
             del options[min(named, key=words.index)]
 
