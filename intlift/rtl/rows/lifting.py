@@ -16,10 +16,9 @@ from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, BeatWords, Pipeline, 
 from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
-from intlift.rtl.rows.operands import OperandKey, registered_operands
+from intlift.rtl.rows.operands import gathered
 from intlift.rtl.rows.stand_ins import with_stand_ins, without_stand_ins
 from intlift.scheme import IntegerStep
-from intlift.spec import decisions
 from intlift.spec.plan import lanes_of_parity
 
 
@@ -39,14 +38,6 @@ def _assert_exact(
     pipe.m.d.sync += Assert(~in_use | (result.value == exact))
 
 
-def _gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
-    """What stands at each position that the step reads."""
-    trees = lift.window.operands(beat.pixels)
-    if all(0 <= p < beat.pixels and decisions.is_plain(tree, p) for p, tree in trees.items()):
-        return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in range(beat.components)}
-    return registered_operands(lift, Neighbourhood(pipe, lift.name, beat, trees.values()), trees)
-
-
 def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     step = lift.step
     if pair_sums.suits(pipe, lift, beat):
@@ -55,7 +46,7 @@ def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
         step = replace(step, weights={1: step.weights[1]})
         offsets: tuple[int, ...] = (0,)
     else:
-        beat, words = _gathered(pipe, lift, with_stand_ins(pipe, lift, beat))
+        beat, words = gathered(pipe, lift, with_stand_ins(pipe, lift, beat))
         beat = without_stand_ins(lift, beat)
         offsets = tuple(step.weights)
     lanes = list(beat.lanes)

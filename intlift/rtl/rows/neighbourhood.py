@@ -40,7 +40,8 @@ class Neighbourhood:
         ]
         self.stage = pipe.stage_for(beat.words(), room)
         self.beats = [beat]
-        for _ in range(max([0, *seen]) // self.lanes):
+        self.beats_ahead = max([0, *seen]) // self.lanes
+        for _ in range(self.beats_ahead):
             self.beats[0] = self.beats[0].map(lambda word: pipe.at(word, self.stage))
             self.beats.insert(0, self._held(self.beats[0]))
             self.stage += 1

@@ -1,7 +1,7 @@
-"""The registers between a step's edge multiplexers and its adders."""
+"""A step's operands along a line: the edge rule's multiplexers, and the registers after them."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from amaranth import Cat, Mux, Value
@@ -9,10 +9,11 @@ from amaranth import Cat, Mux, Value
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import Lift
-from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import ADDER, MUX, BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.stand_ins import stand_in_tags
 from intlift.spec import decisions
+from intlift.spec.plan import lanes_of_parity
 
 # A position in the line, counted from the beat's first pixel, and a component.
 OperandKey = tuple[int, int]
@@ -28,7 +29,13 @@ class OperandRegister:
 
     def __init__(self, pipe: Pipeline, name: str, values: Range, *, cleared: bool) -> None:
         self._pipe = pipe
-        fast = cleared and not pipe.options.backpressure and not pipe.options.line_memories
+        options = pipe.options
+        fast = (
+            cleared
+            and options.adders_per_stage == 1
+            and not options.backpressure
+            and not options.line_memories
+        )
         free = _FREE_BITS if fast and values.bits > 2 * _FREE_BITS else 0
         self._high = pipe.flop(name, Range(values.min >> free, values.max >> free))
         self._low = pipe.flop(f"{name}_low", Range(0, (1 << free) - 1)) if free else None
@@ -45,6 +52,33 @@ class OperandRegister:
             if when is not None:
                 low = low & when.replicate(free) | self._low & ~when.replicate(free)
             self._pipe.load(self._low, low)
+
+
+def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
+    """What the step reads at each position, and the beat that goes with those words."""
+    trees = lift.window.operands(beat.pixels)
+    components = range(beat.components)
+    if beat.pixels > 1 and all(0 <= p < beat.pixels and decisions.is_plain(t, p) for p, t in trees.items()):
+        return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in components}
+    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room_for(trees.values()))
+    sources = [beat.lanes[beat.slot(n, 0)] for n in lanes_of_parity(beat.pixels, 1 - lift.target)]
+    first_stage = near.stage - near.beats_ahead
+    begins_a_stage = all(word.stage < first_stage or not word.depth for word in sources)
+    if beat.pixels == 1 or not begins_a_stage or pipe.capacity < MUX + ADDER:
+        return registered_operands(lift, near, trees)
+    # Registers would give the multiplexers a stage to themselves, though adders fit after them.
+    words = {}
+    for component in components:
+        samples = near.words_of(component, trees.values())
+        for position, tree in trees.items():
+            name = f"{lift.name}_x{beat.slot(position, component)}"
+            words[position, component] = selection.picked(pipe, name, tree, samples, near.flag)
+    return near.beat, words
+
+
+def room_for(trees: Iterable[decisions.Tree]) -> int:
+    """The delay of the logic before the operands' registers. A choice of a sample or zero takes none."""
+    return MUX * any(len(set(decisions.leaves(tree)) - {()}) > 1 for tree in trees)
 
 
 def registered_operands(
