@@ -33,7 +33,8 @@ def add(
         low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
         return _appended(high, low) if shift else high
 
-    return pipe.logic(name, values, ADDER, total, a, b)
+    # Yosys would turn two adders in a row into a carry-save adder, which is larger and slower.
+    return pipe.logic(name, values, ADDER, total, a, b, boundary=True)
 
 
 def _add_in_parts(

@@ -7,6 +7,7 @@ from amaranth import Const, Module, Shape, Signal, Value
 
 from intlift.families import Family
 from intlift.integer.ranges import Range
+from intlift.rtl.verilog.attributes import BOUNDARY
 
 BIT = Range(0, 1)
 # Platforms under which a 1-D core brings assertions for a formal tool.
@@ -186,8 +187,10 @@ class Pipeline:
         with self.m.If(enable):
             self.m.d.sync += flop.eq(value)
 
-    def wire(self, name: str, value: Value, values: Range = BIT) -> Signal:
-        wire = Signal(shape_of(values), name=self.prefix + name, attrs=self.attributes)
+    def wire(self, name: str, value: Value, values: Range = BIT, *, boundary: bool = False) -> Signal:
+        """Synthesis does not merge the logic before a `boundary` with that after it."""
+        attributes = self.attributes | ({BOUNDARY: 1} if boundary else {})
+        wire = Signal(shape_of(values), name=self.prefix + name, attrs=attributes)
         self.m.d.comb += wire.eq(value)
         return wire
 
@@ -217,7 +220,13 @@ class Pipeline:
         return max(word.stage + (word.depth > 0 and word.depth + delay > self.capacity) for word in words)
 
     def logic(
-        self, name: str, values: Range, delay: int, function: Callable[..., Value], *words: Word
+        self,
+        name: str,
+        values: Range,
+        delay: int,
+        function: Callable[..., Value],
+        *words: Word,
+        boundary: bool = False,
     ) -> Word:
         """`function` of the words' values, as early as it fits."""
         stage = self.stage_for(words, delay)
@@ -226,5 +235,5 @@ class Pipeline:
         depth = delay + max(word.depth for word in inputs)
         # Amaranth copies an expression at every use, so one that more logic may read gets a name.
         if depth < self.capacity:
-            value = self.wire(name, value, values)
+            value = self.wire(name, value, values, boundary=boundary)
         return Word(value, values, name, stage, depth)

@@ -6,13 +6,17 @@ from collections.abc import Mapping
 SECTION = "section"
 # For a register that has no reset, or a memory of zeros, which must not start as X.
 POWERS_UP = "powers_up"
+# For a wire that synthesis must not merge logic across. It is written as `keep`, but only if it is read.
+BOUNDARY = "boundary"
 
 
 def attribute_text(attributes: Mapping[str, object]) -> str:
     """The `(* ... *)` before a declaration, or nothing."""
     texts = []
     for key, value in _for_every_tool(attributes).items():
-        if key not in (SECTION, POWERS_UP):
+        if key == BOUNDARY:
+            texts.append("keep")
+        elif key not in (SECTION, POWERS_UP):
             texts.append(key if value == 1 else f"{key} = {literal(value)}")
     return f"(* {', '.join(texts)} *) " if texts else ""
 
