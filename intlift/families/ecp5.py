@@ -24,7 +24,7 @@ ECP5 = Family(
         "*16KD": ("rams", 1),
         "MULT18X18D": ("dsps", 1),
     },
-    primitives=frozenset({"block_ram", "multiplier", "choosing_adder"}),
+    primitives=frozenset({"block_ram", "multiplier", "choosing_adder", "skipping_subtractor"}),
     deepest_block_ram=16384,
     factor_bits=18,
     lut_ram_depth=16,

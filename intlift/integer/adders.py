@@ -120,7 +120,18 @@ def plan_cut_sum(step: IntegerStep) -> Plan:
 
 
 def plan_step(step: IntegerStep) -> Plan:
-    return plan_cut_sum(step) if step.cut else plan_sum(tuple(step.weights.values()))
+    """A sum that only one term reads is taken apart, which leaves the order of adding free."""
+    weights = tuple(step.weights.values())
+    shared, terms = plan_cut_sum(step) if step.cut else plan_sum(weights)
+    while shared:
+        last = len(weights) + len(shared) - 1
+        readers = [term for term in terms if term.node == last]
+        if len(readers) != 1 or readers[0].shift < 0:
+            break
+        _, shift, sign = readers[0]
+        parts = [Term(part.node, part.shift + shift, part.sign * sign) for part in shared[-1]]
+        shared, terms = shared[:-1], (*(term for term in terms if term.node != last), *parts)
+    return Plan(shared, terms)
 
 
 def adder_count(scheme: IntegerScheme) -> int:

@@ -16,7 +16,7 @@ from intlift.rtl.columns.memory import LineMemory, Rows
 from intlift.rtl.datapath.arithmetic import rounding_constant, weighted_sum
 from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Chain, Lift
-from intlift.rtl.datapath.operators import add, with_fraction
+from intlift.rtl.datapath.operators import add, complement_of, with_fraction
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
 
 _Pair = tuple[Word, Word]
@@ -41,17 +41,13 @@ def _word_range(lift: Lift) -> Range:
     partial = Range.sum([with_any_fraction(lift.before[lift.target]), halves])
     sums = Range.union([partial, with_any_fraction(lift.after[lift.target])])
     if _is_inverted(lift):
-        sums = Range.union([sums, _flipped(sums)])
+        sums = Range.union([sums, complement_of(sums)])
     return Range.union([source, sums])
 
 
 def _is_inverted(lift: Lift) -> bool:
     """To subtract a bare source row, the target goes in inverted, and so does the sum come out."""
     return lift.step.sign * lift.step.weights[1] == -1
-
-
-def _flipped(values: Range) -> Range:
-    return Range(~values.max, ~values.min)
 
 
 class _Control(NamedTuple):
@@ -183,5 +179,7 @@ def _plain_sum(
         old = Word(_doubled(control, held.value), values, f"{name}_old", opening.stage, MUX)
         total = add(pipe, f"{name}_total", values, new, old, 1)
     total = pipe.at(total, pipe.stage_for([total], ADDER))
-    kept = pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, new)
+    # The new word is kept only when it is a source row, which has fewer bits.
+    row = pipe.at(new, opening.stage + 1).narrowed(Range.union([Range(0, 0), source.range]))
+    kept = pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, row)
     return total, held.narrowed(source.range), kept

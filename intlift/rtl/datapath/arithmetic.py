@@ -7,7 +7,7 @@ from amaranth import Const
 from intlift.integer.adders import Plan, Term, equal_weights_first, plan_step, plan_sum
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.bounds import Bound
-from intlift.rtl.datapath.operators import times
+from intlift.rtl.datapath.operators import complement_of, times
 from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word
 from intlift.rtl.datapath.sums import Source, Sum, Summation
 from intlift.scheme import IntegerStep
@@ -31,13 +31,18 @@ def lifted(
         terms = _products(summation, tuple(step.weights.values()))
     else:
         terms = summation.terms_of(plan_step(step))
-    fraction_bits, bias = step.shift - step.cut, step.bias >> step.cut
+    fraction_bits = step.shift - step.cut
+    sign, bias = step.sign, step.bias >> step.cut
+    if bias % 4 == 3:
+        # To round the sum up is to round its negative down. That offset is even, so more low bits can go.
+        terms = [term._replace(sign=-term.sign) for term in terms]
+        sign, bias = -sign, rounding_constant(-1, bias, fraction_bits)
     # The rounding offset goes below the target's bits, down to its lowest one.
     lowest = (bias & -bias).bit_length() - 1 if bias else fraction_bits
     below = fraction_bits - lowest
-    offset = rounding_constant(step.sign, bias >> lowest, below)
+    offset = rounding_constant(sign, bias >> lowest, below)
     summation.sources.append(Source(target, Bound.of_operand(len(operands), target.range), below, offset))
-    return summation.onto(Term(len(summation.sources) - 1, lowest, step.sign), terms, fraction_bits)
+    return summation.onto(Term(len(summation.sources) - 1, lowest, sign), terms, fraction_bits)
 
 
 def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: tuple[int, ...]) -> Sum:
@@ -90,7 +95,7 @@ def rounding_constant(sign: int, bias: int, shift: int) -> int:
 def negated(pipe: Pipeline, name: str, word: Word, when: Word) -> Word:
     """`-word` when the bit `when` is high, and else `word`."""
     pipe.cost.adders += 1
-    either = Range.union([word.range, Range(~word.range.max, ~word.range.min)])
+    either = Range.union([word.range, complement_of(word.range)])
     flipped = pipe.logic(f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when)
     values = Range.union([word.range, word.range.times(-1)])
     return pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)

@@ -4,8 +4,9 @@ A plain block is followed straight away by a register with an enable and no rese
 Xilinx's tools move into the block.
 """
 
+import functools
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
@@ -168,21 +169,58 @@ def has_choosing_adders(pipe: Pipeline) -> bool:
 
 
 def add_chosen(
-    pipe: Pipeline, name: str, values: Range, a: Word, select: Word, if_high: Word, if_low: Word
+    pipe: Pipeline,
+    name: str,
+    values: Range,
+    a: Word,
+    select: Word,
+    if_high: Word,
+    if_low: Word,
+    *,
+    inverted: bool = False,
 ) -> Word:
-    """`a + Mux(select, if_high, if_low)`, for the area and the delay of the adder alone."""
+    """`a + Mux(select, if_high, if_low)`, for the area and delay of one adder. `a` may be `inverted`."""
+
+    def plain(augend: Value, choice: Value, high: Value, low: Value) -> Value:
+        return (~augend if inverted else augend) + Mux(choice, high, low)
+
+    vendor = functools.partial(primitive(pipe.options.family, "choosing_adder"), inverted=inverted)
+    return _in_carry_cells(pipe, name, values, (plain, vendor), a, select, if_high, if_low)
+
+
+def subtract_unless(pipe: Pipeline, name: str, values: Range, a: Word, skip: Word, b: Word) -> Word:
+    """`~a - Mux(skip, 0, b)`, for the area and the delay of the adder alone."""
+
+    def plain(minuend: Value, skips: Value, subtrahend: Value) -> Value:
+        return ~minuend - Mux(skips, 0, subtrahend)
+
+    vendor = primitive(pipe.options.family, "skipping_subtractor")
+    return _in_carry_cells(pipe, name, values, (plain, vendor), a, skip, b)
+
+
+def _in_carry_cells(
+    pipe: Pipeline,
+    name: str,
+    values: Range,
+    forms: tuple[Callable[..., Value], Callable[..., Module]],
+    a: Word,
+    select: Word,
+    *others: Word,
+) -> Word:
+    """`forms` are the plain logic and the primitive. Both get words that are as wide as the result."""
     pipe.cost.adders += 1
 
-    def summed(augend: Value, choice: Value, high: Value, low: Value) -> Value:
+    def summed(first: Value, choice: Value, *rest: Value) -> Value:
         total = pipe.flop(f"{name}_chosen", values)
+        inputs = [word_in(first, values), choice, *(word_in(value, values) for value in rest)]
         plain = Module()
-        plain.d.comb += total.eq(augend + Mux(choice, high, low))
-        augend, high, low = (word_in(value, values) for value in (augend, high, low))
-        vendor = primitive(pipe.options.family, "choosing_adder")(augend, choice, high, low, total)
-        pipe.m.submodules[f"{pipe.prefix}{name}_adder"] = Primitive(plain=plain, vendor=vendor)
+        plain.d.comb += total.eq(forms[0](*inputs))
+        pipe.m.submodules[f"{pipe.prefix}{name}_adder"] = Primitive(
+            plain=plain, vendor=forms[1](*inputs, total)
+        )
         return total
 
-    return pipe.logic(name, values, ADDER, summed, a, select, if_high, if_low)
+    return pipe.logic(name, values, ADDER, summed, a, select, *others)
 
 
 def waited(pipe: Pipeline, word: Word, stage: int) -> Word:

@@ -69,6 +69,10 @@ def _add_in_parts(
     return Word(word_in(whole, values), values, name, total.stage, pipe.capacity)
 
 
+def complement_of(values: Range) -> Range:
+    return Range(~values.max, ~values.min)
+
+
 def complemented(pipe: Pipeline, word: Word) -> Word:
     """`-1 - word`, past its next register. The low half is inverted before that, and the rest after.
 
@@ -78,7 +82,7 @@ def complemented(pipe: Pipeline, word: Word) -> Word:
     low_half = (1 << word.range.bits // 2) - 1
     stored = pipe.register(replace(word, value=word.value ^ low_half, name=f"{word.name}_flipped"))
     complement = replace(stored, value=stored.value ^ ~low_half)
-    return complement.narrowed(Range(~word.range.max, ~word.range.min))
+    return complement.narrowed(complement_of(word.range))
 
 
 def times(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> Word:

@@ -13,7 +13,7 @@ from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import lifted, negated
 from intlift.rtl.datapath.chain import Chain, Lift, Ranges
 from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, BeatWords, Pipeline, Word
-from intlift.rtl.rows import pair_sums
+from intlift.rtl.rows import pair_sums, split_steps
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import gathered
@@ -40,6 +40,9 @@ def _assert_exact(
 
 def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     step = lift.step
+    if split_steps.suits(pipe, lift, beat):
+        beat = split_steps.split_step(pipe, lift, beat)
+        return replace(beat, lanes=[_proven(beat, n, word, lift.after) for n, word in enumerate(beat.lanes)])
     if pair_sums.suits(pipe, lift, beat):
         beat, words = pair_sums.pair_sums(pipe, lift, beat)
         # The step has one operand left, which stands at the target's own place.

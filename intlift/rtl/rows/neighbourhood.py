@@ -30,6 +30,7 @@ class Neighbourhood:
         self.name = name
         self.lanes = beat.pixels
         # A beat's `last` already tells whether the next beat's first sample exists.
+        trees = list(trees)
         seen = [
             p
             for t in trees
@@ -38,7 +39,11 @@ class Neighbourhood:
                 *(q - (q % self.lanes == 0) for q in decisions.positions_tested(t)),
             ]
         ]
-        self.stage = pipe.stage_for(beat.words(), room)
+        read = {p % self.lanes for tree in trees for p in decisions.positions_read(tree)}
+        others = [word for slot, word in enumerate(beat.lanes) if slot // beat.components not in read]
+        self.stage = max(
+            word.stage if word in others else pipe.stage_for([word], room) for word in beat.words()
+        )
         self.beats = [beat]
         self.beats_ahead = max([0, *seen]) // self.lanes
         for _ in range(self.beats_ahead):
