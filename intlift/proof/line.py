@@ -1,0 +1,319 @@
+"""The proof that a line core equals its transform, for every length of line and every pattern of gaps.
+
+The invariant has a table for each station. For each status of the station, it gives the registers there as
+terms in the samples near its beat, or as UNKNOWN. The tables start from the state after a reset, and grow
+until no clock leads out of them, whatever the neighbouring stations hold. That is an induction. On the way,
+each step's result and each output is checked whenever a beat passes it.
+"""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from intlift.proof.definitions import Line, OutOfView
+from intlift.proof.integers import Integer
+from intlift.proof.line_ports import Slots, offered
+from intlift.proof.outcomes import NotProved, Refuted
+from intlift.proof.results import Result, find_results
+from intlift.proof.situations import IDLE, Horizon, Status, Stop
+from intlift.proof.solver import difference, in_words, value_under
+from intlift.proof.stalls import Machine
+from intlift.proof.stations import Stations, find_stations
+from intlift.proof.terms import ONE, UNKNOWN, ZERO, Bits, Ranged, Values, extended
+from intlift.proof.transform import Row, Transform, rows_of
+
+# How often a proof that knew too little of a beat's surroundings is tried again with more.
+_RETRIES = 2
+
+
+class _Undetermined(NotProved):
+    """A value that is needed is UNKNOWN. A wider horizon may settle it."""
+
+
+def prove_line(machine: Machine, transform: Transform, ports: tuple[Slots, Slots]) -> None:
+    """`ports` are the input's and the output's."""
+    stations = find_stations(machine, ports[0])
+    guesses = find_results(machine, transform, ports, stations.last)
+    lanes, reach, retries = ports[0].count, 1, _RETRIES
+    while True:
+        horizon = Horizon(lanes, -(-reach // lanes) + 1 + (lanes == 1), reach + lanes + 1)
+        claims = _Claims(machine, transform, ports, [likely[0] for likely in guesses], horizon)
+        try:
+            claims.write_all()
+            _Induction(machine, stations, claims).run()
+            return
+        except OutOfView:
+            reach += 1
+        except _Undetermined:
+            if not retries:
+                raise
+            reach, retries = 2 * reach + lanes, retries - 1
+        except NotProved:
+            others = next((likely for likely in guesses if likely[0] is claims.checking), [])
+            if len(others) < 2:
+                raise
+            del others[0]
+
+
+class _Claims:
+    """What the words must be. Each is a term in the variables that stand for earlier results."""
+
+    def __init__(
+        self,
+        machine: Machine,
+        transform: Transform,
+        ports: tuple[Slots, Slots],
+        results: list[Result],
+        horizon: Horizon,
+    ) -> None:
+        self.results = results
+        self.horizon = horizon
+        self.checking: Result | None = None
+        self._machine = machine
+        self._terms = machine.terms
+        self._transform = transform
+        self._ports = ports
+        self._held = {(result.row, result.lane) for result in results}
+        self._rows = functools.cache(self._rows_of)
+        self._checked: set[tuple[Bits, Bits]] = set()
+
+    def write_all(self) -> None:
+        """Raises OutOfView at once if the horizon is too near."""
+        for status in (status for status in self.horizon.statuses() if status.occupied):
+            line = self.horizon.line(status)
+            for row, lane in [*self._held, *((-1, lane) for lane in range(self.horizon.lanes))]:
+                if line.has(lane):
+                    self._due(row, line, lane)
+
+    def _variable(self, row: int, line: Line, position: int) -> Integer:
+        return Integer.of_variable(self._terms, self._transform.variable(row, line, position))
+
+    def _rows_of(self, line: Line) -> list[Row]:
+        def held(row: int, position: int) -> Integer | None:
+            return (
+                self._variable(row, line, position)
+                if (row, position % self.horizon.lanes) in self._held
+                else None
+            )
+
+        return rows_of(self._transform.stages, line, functools.partial(self._variable, 0, line), held)
+
+    def _due(self, row: int, line: Line, position: int) -> Integer:
+        """A row's value from the rows before it."""
+        stage, before = self._transform.stages[row - (row > 0)], self._rows(line)[row - 1]
+        changes = stage.parity in (None, line.parity(position))
+        return Integer.of(self._terms, stage.rule(line, position, before) if changes else before(position))
+
+    def inputs(self, status: Status) -> Values:
+        line, lanes = (
+            self.horizon.line(status),
+            range(min(status.after, self.horizon.lanes) * status.occupied),
+        )
+        samples = [self._transform.to_port.rule(line, lane, self._rows(line)[0]) for lane in lanes]
+        return offered(self._machine, self._ports[0], samples, self.horizon.is_last(status))
+
+    def settled(self, result: Result, bits: Bits, status: Status) -> Bits:
+        """Checks a result's bits, and returns them as those of its variable."""
+        line = self.horizon.line(status)
+        sign = result.signs[line.parity(result.lane)] if (status.before, status.after) != (0, 1) else 1
+        variable = self._rows(line)[result.row](result.lane) * sign
+        due = self._due(result.row, line, result.lane)
+        limits = self._transform.variable(result.row, line, result.lane)
+        what = f"{result.name}, the result of {self._transform.stages[result.row - 1].name},"
+        given = due.is_within(limits.low, limits.high)
+        self.checking = result
+        self._check(what, bits, (due * sign).low_bits(len(bits)), result.signed, status, given)
+        self.checking = None
+        return variable.low_bits(len(bits))
+
+    def check_output(self, outputs: dict[str, Bits], status: Status | None) -> None:
+        """`status` is that of the beat that must be given, if one must."""
+        self._check("m_axis_tvalid", outputs["m_axis_tvalid"], (ONE if status else ZERO,), False, status)
+        if status is None:
+            return
+        slots, line, used = self._ports[1], self.horizon.line(status), min(status.after, self.horizon.lanes)
+        self._check(
+            "m_axis_tlast", outputs["m_axis_tlast"], (int(self.horizon.is_last(status)),), False, status
+        )
+        self._check("m_axis_tkeep", outputs["m_axis_tkeep"], slots.keep(used), False, status)
+        for lane in range(used):
+            due = self._due(-1, line, lane).low_bits(slots.value_bits)
+            bits = slots.slot(outputs["m_axis_tdata"], lane)
+            padded = extended(due, slots.slot_bits, slots.signed)
+            self._check(f"slot {lane} of m_axis_tdata", bits, padded, slots.signed, status)
+
+    def _check(
+        self, what: str, bits: Bits, due: Bits, signed: bool, status: Status | None, given: int = ONE
+    ) -> None:
+        if (bits, due) in self._checked:
+            return
+        terms, where = self._terms, self.horizon.described(status) if status else "a gap"
+        if UNKNOWN in bits:
+            raise _Undetermined(f"{what} is not shown to depend on its line's samples alone, at {where}")
+        try:
+            values = difference(terms, bits, due, given)
+        except NotProved as error:
+            raise NotProved(f"{what} is not shown to be right at {where}: {error}") from None
+        if values is not None:
+            got, wanted = (value_under(terms, each, values, signed) for each in (bits, due))
+            raise Refuted(f"{what} is {got} in place of {wanted} at {where}, for {in_words(terms, values)}")
+        self._checked.add((bits, due))
+
+
+@dataclass
+class _Logic:
+    """What loads one station. It reads the stations from `first` on: of each, the bits in `reads`."""
+
+    roots: Bits
+    first: int
+    reads: list[Bits]
+    results: list[tuple[Result, list[int]]]
+    cone: list[int]
+
+
+class _Induction:
+    def __init__(self, machine: Machine, stations: Stations, claims: _Claims) -> None:
+        self._machine = machine
+        self._terms = machine.terms
+        self._stations = stations
+        self._claims = claims
+        self._horizon = claims.horizon
+        self._registers = [
+            [bit for bit in machine.next if stations.of[bit] == n] for n in range(stations.last + 1)
+        ]
+        self._tables: list[dict[Status, Values]] = [
+            {IDLE: {bit: machine.start[bit] for bit in bits}} for bits in self._registers
+        ]
+        self._tables[0] = {status: claims.inputs(status) for status in self._horizon.statuses()}
+        self._moved = functools.cache(self._moved_by)
+
+    def run(self) -> None:
+        last = self._stations.last
+        logic = {
+            n: self._logic(n, tuple(map(self._machine.next.__getitem__, self._registers[n])))
+            for n in range(1, last + 1)
+        }
+        pending = set(logic)
+        while pending:
+            station = min(pending)
+            pending.remove(station)
+            if self._grow(station, logic[station]):
+                pending |= {n for n, each in logic.items() if 0 <= station - each.first < len(each.reads)}
+        outputs = self._machine.outputs
+        giving = self._logic(last + 1, tuple(bit for bits in outputs.values() for bit in bits))
+        for stops in self._situations(giving):
+            leaves = self._leaving(giving.first, stops)
+            stop = stops[last - giving.first]
+            values = iter(self._evaluated(giving, self._view(giving, stops, leaves, stop, {})))
+            named = {name: tuple(next(values) for _ in bits) for name, bits in outputs.items()}
+            self._claims.check_output(named, stop.status if leaves[last] else None)
+
+    def _logic(self, station: int, roots: Bits) -> _Logic:
+        terms, stations = self._terms, self._stations
+        results: list[Result] = []
+        needed = set(terms.cone(roots))
+        for result in reversed(self._claims.results):
+            if result.station < station and not needed.isdisjoint(result.bits):
+                results.insert(0, result)
+                needed.update(terms.cone(result.bits))
+        support = terms.support(needed)
+        seen = {
+            station - 1,
+            min(station, stations.last),
+            *(stations.of.get(bit, station - 1) for bit in support),
+        }
+        seen |= {result.station for result in results}
+        first = min(seen)
+        # Whether a waiting beat leaves depends on the station before.
+        while first in stations.waits:
+            first -= 1
+        reads = [
+            tuple(bit for bit in support if stations.of.get(bit) == n) for n in range(first, max(seen) + 1)
+        ]
+        if any(bit not in stations.of for bit in support):
+            raise NotProved(f"an x, or the output of a block, reaches a register of stage {station}")
+        return _Logic(
+            roots, first, reads, [(each, terms.cone(each.bits)) for each in results], terms.cone(roots)
+        )
+
+    def _situations(self, logic: _Logic) -> list[list[Stop]]:
+        return list(self._horizon.situations(self._tables[logic.first :][: len(logic.reads)]))
+
+    def _leaving(self, first: int, stops: Sequence[Stop]) -> dict[int, bool]:
+        """By station: whether a beat leaves it on this clock."""
+        leaves: dict[int, bool] = {}
+        for station, (status, _, _) in enumerate(stops, first):
+            waits = station in self._stations.waits and not self._horizon.is_last(status)
+            leaves[station] = status.occupied and (not waits or leaves[station - 1])
+        return leaves
+
+    def _grow(self, station: int, logic: _Logic) -> bool:
+        """Adds all that one clock can leave in the station to its table. Returns whether that was new."""
+        outcomes: dict[tuple, set[Status]] = {}
+        seen: dict[tuple, Bits] = {}
+        for stops in self._situations(logic):
+            leaves = self._leaving(logic.first, stops)
+            stop = stops[station - logic.first - leaves[station - 1]]
+            status = self._horizon.left(stop.status) if leaves[station] > leaves[station - 1] else stop.status
+            view = self._view(logic, stops, leaves, stop if status != IDLE else None, seen)
+            outcomes.setdefault(view, set()).add(status)
+        table, grew = self._tables[station], False
+        for view, statuses in outcomes.items():
+            values = dict(zip(self._registers[station], self._evaluated(logic, view), strict=True))
+            for status in statuses:
+                known = table.get(status)
+                if known != values:
+                    table[status] = {
+                        b: v if not known or known[b] == v else UNKNOWN for b, v in values.items()
+                    }
+                    grew |= table[status] != known
+        return grew
+
+    def _view(
+        self, logic: _Logic, stops: list[Stop], leaves: dict[int, bool], own: Stop | None, seen: dict
+    ) -> tuple:
+        """The bits that the logic reads, and the results that it passes, as seen from the beat `own`."""
+        offsets = [
+            (own.behind - s.behind) * self._horizon.lanes if own and s.line == own.line else None
+            for s in stops
+        ]
+        inputs = []
+        for index, (stop, offset) in enumerate(zip(stops, offsets, strict=True)):
+            key = index, stop.status, offset
+            if key not in seen:
+                entry = self._tables[logic.first + index][stop.status]
+                seen[key] = self._moved(tuple(entry[bit] for bit in logic.reads[index]), offset)
+            inputs.append(seen[key])
+        passing = []
+        for result, _ in logic.results:
+            status, offset = stops[result.station - logic.first].status, offsets[result.station - logic.first]
+            is_there = leaves[result.station] and offset is not None and result.lane < status.after
+            passing.append((status, offset) if is_there else None)
+        return tuple(inputs), tuple(passing)
+
+    def _evaluated(self, logic: _Logic, view: tuple) -> Bits:
+        values: Values = {}
+        for bits, inputs in zip(logic.reads, view[0], strict=True):
+            values |= zip(bits, inputs, strict=True)
+        for (result, cone), passing in zip(logic.results, view[1], strict=True):
+            if passing:
+                status, offset = passing
+                self._terms.run(cone, values)
+                bits = self._moved(tuple(values[bit] for bit in result.bits), -offset)
+                values |= zip(
+                    result.bits, self._moved(self._claims.settled(result, bits, status), offset), strict=True
+                )
+        self._terms.run(logic.cone, values)
+        return tuple(values[root] for root in logic.roots)
+
+    def _moved_by(self, bits: Bits, offset: int | None) -> Bits:
+        """With positions counted from another beat. None is for one of another line, which knows no samples."""
+        if offset is None:
+            return tuple(min(bit, UNKNOWN) for bit in bits)
+        terms, replacements = self._terms, {}
+        for bit in terms.support(bits) if offset else ():
+            name: Ranged = terms.name_of(bit)
+            replacements[bit] = terms.variable_bit(
+                name._replace(position=name.position + offset), terms.nodes[bit][2]
+            )
+        return terms.substituted(bits, replacements) if offset else bits

@@ -1,0 +1,56 @@
+"""A beat on a line core's ports, and runs of the machine on known values."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from intlift.proof.integers import Integer
+from intlift.proof.stalls import Machine
+from intlift.proof.terms import ONE, UNKNOWN, ZERO, Bits, Values
+
+
+class Slots(NamedTuple):
+    """The layout of a stream's `tdata`."""
+
+    count: int
+    slot_bits: int
+    value_bits: int
+    signed: bool
+
+    @classmethod
+    def of_json(cls, fields: Mapping[str, Any]) -> "Slots":
+        return cls(*(fields[name] for name in ("slots", "slot_bits", "value_bits", "signed")))
+
+    def slot(self, data: Bits, lane: int) -> Bits:
+        return data[lane * self.slot_bits :][: self.slot_bits]
+
+    def keep(self, used: int) -> Bits:
+        return tuple(int(lane < used) for lane in range(self.count) for _ in range(self.slot_bits // 8))
+
+
+def offered(machine: Machine, slots: Slots, samples: Sequence[Integer | int], last: bool) -> Values:
+    """The inputs for a beat, or with no samples for a gap. All that the manual says is ignored is UNKNOWN."""
+    inputs = machine.inputs
+    values = {bit: UNKNOWN for bits in inputs.values() for bit in bits}
+    values[inputs["s_axis_tvalid"][0]] = ONE if samples else ZERO
+    if samples:
+        values[inputs["s_axis_tlast"][0]] = int(last)
+    if samples and last:
+        keep = [*zip(inputs["s_axis_tkeep"], slots.keep(len(samples)), strict=True)]
+        values |= dict(keep[slots.slot_bits // 8 :])
+    for lane, sample in enumerate(samples):
+        bits = Integer.of(machine.terms, sample).low_bits(slots.value_bits)
+        values |= zip(slots.slot(inputs["s_axis_tdata"], lane), bits, strict=False)
+    return values
+
+
+def clocked(machine: Machine, beats: Iterable[Values]) -> Iterator[Values]:
+    """From the start: for each clock's inputs, the values of the registers, their logic and the outputs."""
+    terms, state = machine.terms, machine.start
+    outputs = [bit for bits in machine.outputs.values() for bit in bits]
+    cone = terms.cone([*machine.next.values(), *outputs])
+    unknown = dict.fromkeys(terms.support(cone), UNKNOWN)
+    for inputs in beats:
+        values = unknown | state | inputs
+        terms.run(cone, values)
+        yield values
+        state = {bit: values[source] for bit, source in machine.next.items()}

@@ -1,0 +1,143 @@
+"""A guess at where a line core holds each step's result, from a run on random samples.
+
+The proof checks each such word against the step, and goes on from a fresh variable. So no claim is larger
+than one step. Nothing here is trusted.
+"""
+
+import itertools
+import random
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from intlift.proof.definitions import Line
+from intlift.proof.line_ports import Slots, clocked, offered
+from intlift.proof.outcomes import Refuted
+from intlift.proof.stalls import Machine
+from intlift.proof.terms import ONE, WORDS, Bits, Values, is_constant, number, width_of
+from intlift.proof.transform import Transform, rows_of
+
+_BEATS = 48
+# A step that only moves samples about moves them no further than this.
+_FURTHEST_MOVE = 6
+
+
+class Result(NamedTuple):
+    """`bits` hold a lane of a row of the transform, or minus that, as a beat leaves `station`."""
+
+    row: int
+    lane: int
+    station: int
+    name: str
+    bits: Bits
+    signed: bool
+    signs: tuple[int, int]
+
+
+def find_results(
+    machine: Machine, transform: Transform, ports: tuple[Slots, Slots], last: int
+) -> list[list[Result]]:
+    """For each lane of each step, the likely words. It refutes a core whose output is wrong on these samples."""
+    slots, chance = ports[0], random.Random(0)
+    line = Line(0, (_BEATS + last) * slots.count)
+    samples = [chance.randint(*transform.source_range) for _ in range(line.stop)]
+    rows = rows_of(transform.stages, line, rows_of(transform.source, line, samples.__getitem__)[-1])
+    table = [[row(position) for position in range(line.stop)] for row in rows]
+    given = [transform.to_port.rule(line, position, rows[0]) for position in range(line.stop)]
+    beats = [
+        offered(machine, slots, given[p : p + slots.count], False) for p in range(0, line.stop, slots.count)
+    ]
+    live = set(machine.terms.cone(machine.next.values()))
+    words = _words(machine, live)
+    run = list(clocked(machine, beats))
+    _check_output(machine, ports[1], run[last:], table[-1], given)
+    histories = {
+        bit: bytes(values[bit] for values in run) for bit in live.intersection(itertools.chain(*words))
+    }
+    results = []
+    for row, stage in enumerate(transform.stages, 1):
+        for lane in range(stage.parity % slots.count, slots.count, 2) if stage.parity is not None else ():
+            if _is_new(table, row, lane, slots.count):
+                due = table[row][lane :: slots.count][:_BEATS]
+                parities = [(lane + n * slots.count) % 2 for n in range(_BEATS)]
+                found = _matches(words, histories, due, parities, transform.ranges[False][row])
+                results.append(
+                    _likely(machine, [Result(row, lane, *each) for each in found if each[0] <= last])
+                )
+    return [each for each in results if each]
+
+
+def _likely(machine: Machine, matches: list[Result]) -> list[Result]:
+    """The first word, and each sum. One that lacks only a last small term can match on all the samples."""
+    chosen: dict[int | None, Result] = {}
+    for match in sorted(matches, key=lambda match: (match.station, max(match.bits), -len(match.bits))):
+        operator, word, *_ = machine.terms.nodes[match.bits[-1]]
+        if operator == "bit" or not chosen:
+            chosen.setdefault(word if operator == "bit" else None, match)
+    return sorted(chosen.values(), key=lambda match: (match.station, -max(match.bits)))
+
+
+def _words(machine: Machine, live: set[int]) -> dict[Bits, str]:
+    """The wires, the registers' next values and the sums, each with a name for it."""
+    terms = machine.terms
+    words = {bits: name for name, bits in machine.words.items() if not live.isdisjoint(bits)}
+    owners = {bit: name for bits, name in words.items() for bit in bits}
+    sums: dict[int, list[int]] = {}
+    for term in sorted(live):
+        if terms.nodes[term][0] in WORDS:
+            sums[term] = list(terms.word(*terms.nodes[term]))
+    for bits in sums.values():
+        words.setdefault(tuple(bits), next((owners[bit] for bit in bits if bit in owners), "a sum"))
+    return words
+
+
+def _check_output(
+    machine: Machine, slots: Slots, run: Sequence[Values], due: list[int], given: list[int]
+) -> None:
+    for beat, values in enumerate(run):
+        data = tuple(values[bit] for bit in machine.outputs["m_axis_tdata"])
+        for lane in range(slots.count) if values[machine.outputs["m_axis_tvalid"][0]] == ONE else ():
+            bits, position = slots.slot(data, lane), beat * slots.count + lane
+            if is_constant(bits) and number(bits, slots.signed) != due[position]:
+                start = ", ".join(map(str, given[: min(position + 4, 12)]))
+                raise Refuted(
+                    f"m_axis_tdata gives {number(bits, slots.signed)} in place of {due[position]} at position "
+                    f"{position} of a random line, which starts {start}"
+                )
+
+
+def _is_new(table: list[list[int]], row: int, lane: int, lanes: int) -> bool:
+    """Whether the row has values that no earlier one has. Otherwise an earlier word would pass for it."""
+    positions = range(_FURTHEST_MOVE * lanes + lane, (_BEATS - _FURTHEST_MOVE) * lanes, lanes)
+    return not any(
+        all(abs(table[row][p]) == abs(earlier[p + offset]) for p in positions)
+        for earlier in table[:row]
+        for offset in range(-_FURTHEST_MOVE, _FURTHEST_MOVE + 1)
+    )
+
+
+def _matches(
+    words: dict[Bits, str],
+    histories: dict[int, bytes],
+    due: list[int],
+    parities: list[int],
+    ranges: Sequence[tuple[int, int]],
+) -> Iterator[tuple[int, str, Bits, bool, tuple[int, int]]]:
+    for signs in itertools.product(*([1, -1] if parity in parities else [1] for parity in (0, 1))):
+        ends = [end * sign for p in set(parities) for end in ranges[p] for sign in (1, signs[p])]
+        width, signed = width_of(min(ends), max(ends)), min(ends) < 0
+        columns = [
+            bytes(x * signs[p] >> n & 1 for x, p in zip(due, parities, strict=True)) for n in range(width)
+        ]
+        key = min(range(width), key=lambda n: abs(2 * sum(columns[n]) - len(due)))
+        lags = {bit: lag for bit, history in histories.items() if (lag := history.find(columns[key])) >= 0}
+        for word, name in words.items():
+            for start in (n - key for n, bit in enumerate(word) if bit in lags and n >= key):
+                lag = lags[word[start + key]]
+                seen = [histories.get(bit, b"")[lag : lag + len(due)] for bit in word[start:]]
+                # A word may have more bits than its range needs, or fewer than the bounds here allow for.
+                wanted = [*columns, *[columns[-1] if signed else bytes(len(due))] * len(seen)]
+                count = next((n for n, column in enumerate(seen) if column != wanted[n]), len(seen))
+                if count and all(
+                    column == (seen[count - 1] if signed else wanted[-1]) for column in columns[count:]
+                ):
+                    yield lag, name, word[start : start + count], signed, (signs[0], signs[1])
