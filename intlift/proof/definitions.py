@@ -131,3 +131,37 @@ def rounded_away(value: Number, bits: int) -> Number:
 
 def clipped(value: Number, low: int, high: int) -> Number:
     return _if_below(value, low, low, _if_below(value, high, value, high))
+
+
+class Colour(NamedTuple):
+    """`order` is that of a pixel's components. Only the ICT has `weights` and a `shift`, for one direction."""
+
+    name: str
+    order: str
+    weights: Sequence[Sequence[int]] = ()
+    shift: int = 0
+
+    def mixed(self, values: Sequence[Number]) -> list[Number]:
+        totals = [sum(x * w for x, w in zip(values, row, strict=True) if w) for row in self.weights]
+        return [rounded(total, self.shift) for total in totals]
+
+    def from_pixel(self, *pixel: Number) -> list[Number]:
+        red, green, blue = (pixel[self.order.index(letter)] for letter in "rgb")
+        if self.name == "rct":
+            return [red + green * 2 + blue >> 2, blue - green, red - green]
+        if self.name == "ycocg":
+            between = blue + (red - blue >> 1)
+            return [between + (green - between >> 1), red - blue, green - between]
+        return self.mixed([red, green, blue])
+
+    def to_pixel(self, luma: Number, first: Number, second: Number) -> list[Number]:
+        if self.name == "rct":
+            green = luma - (first + second >> 2)
+            rgb = [second + green, green, first + green]
+        elif self.name == "ycocg":
+            between = luma - (second >> 1)
+            blue = between - (first >> 1)
+            rgb = [blue + first, second + between, blue]
+        else:
+            rgb = self.mixed([luma, first, second])
+        return [rgb["rgb".index(letter)] for letter in self.order]

@@ -16,9 +16,10 @@ class Slots(NamedTuple):
     value_bits: int
     signed: bool
 
-    @classmethod
-    def of_json(cls, fields: Mapping[str, Any]) -> "Slots":
-        return cls(*(fields[name] for name in ("slots", "slot_bits", "value_bits", "signed")))
+    @property
+    def limits(self) -> tuple[int, int]:
+        size = 1 << self.value_bits - self.signed
+        return -size * self.signed, size - 1
 
     def slot(self, data: Bits, lane: int) -> Bits:
         return data[lane * self.slot_bits :][: self.slot_bits]

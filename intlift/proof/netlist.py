@@ -10,6 +10,7 @@ from typing import Any
 
 from intlift.errors import ToolError
 from intlift.proof.cells import computed
+from intlift.proof.hints import PROBE
 from intlift.proof.outcomes import NotProved
 from intlift.proof.terms import ONE, ZERO, Bits, Terms
 from intlift.tools import find_tool, run_tool, scratch_folder
@@ -42,6 +43,7 @@ class Netlist:
     initial: dict[str, str] = field(default_factory=dict)
     wires: dict[str, Bits] = field(default_factory=dict)
     blocks: dict[str, Block] = field(default_factory=dict)
+    probes: dict[int, Bits] = field(default_factory=dict)
 
     def next_of(self, bits: Iterable[int]) -> Bits:
         return tuple(self.next[bit] for bit in bits)
@@ -110,6 +112,9 @@ class _Reader:
             if port["direction"] != "input":
                 netlist.outputs[name] = self._read(port["bits"])
         netlist.wires = {name: self._read(net["bits"]) for name, net in self._nets.items()}
+        for name, net in self._nets.items():
+            if PROBE in net["attributes"]:
+                netlist.probes[int(net["attributes"][PROBE], 2)] = netlist.wires[name]
 
     def _name_of(self, net: Any) -> str:
         return next((name for name, wire in self._nets.items() if net in wire["bits"]), "a wire")

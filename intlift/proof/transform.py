@@ -23,14 +23,14 @@ class Stage(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """What is done to the samples before the steps. `lossy` is for an inverse core that takes any input."""
+    """What is done to the samples before the steps. A core that `clips` is an inverse one for any input."""
 
     low: int
     high: int
     offset: int = 0
     guard_bits: int = 0
     drop_bits: int = 0
-    lossy: tuple[int, int] | None = None
+    clips: bool = False
 
 
 def _lifting(number: int, step: Step, mode: str) -> Stage:
@@ -79,8 +79,8 @@ class Transform:
         return Ranged(name, position, *self.ranges[lone][row][line.parity(position)])
 
 
-def transform_of(scheme: Mapping[str, Any], samples: Samples, inverse: bool) -> Transform:
-    """`scheme` is the JSON form."""
+def transform_of(scheme: Mapping[str, Any], samples: Samples, inverse: bool, port: tuple[int, int]) -> Transform:
+    """`scheme` is the JSON form, and `port` is all that fits a slot of the input."""
     steps = {n: Step.of_json(fields) for n, fields in enumerate(scheme["steps"], 1) if fields["weights"]}
     mode, shift, guard = scheme["mode"], scheme["level_shift"], samples.guard_bits
 
@@ -90,7 +90,7 @@ def transform_of(scheme: Mapping[str, Any], samples: Samples, inverse: bool) -> 
 
     def to_sample(value: Number) -> Number:
         value = definitions.rounded(definitions.rounded(value, shift), guard)
-        if samples.lossy:
+        if samples.clips:
             value = definitions.clipped(value, samples.low - samples.offset, samples.high - samples.offset)
         return value + samples.offset
 
@@ -104,9 +104,9 @@ def transform_of(scheme: Mapping[str, Any], samples: Samples, inverse: bool) -> 
     backward = [_lifting(n, replace(step, sign=-step.sign), mode) for n, step in reversed(steps.items())]
     backward = [stage._replace(name=f"the inverse of {stage.name}") for stage in backward]
     ending = _pointwise("the rounding", to_sample)
-    if samples.lossy:
+    if samples.clips:
         stages = [_pointwise("the scaling", lambda x: x << samples.drop_bits), signs, *backward]
-        return Transform([*stages, ending], same, _ranges(stages, samples.lossy), [], samples.lossy)
+        return Transform([*stages, ending], same, _ranges(stages, port), [], port)
     # Each step's inverse takes off what the step added, so the forward transform's values come back.
     ranges = {lone: rows[:0:-1] for lone, rows in _ranges(forward, limits).items()}
     return Transform([*backward, ending], signs, ranges, forward, limits)

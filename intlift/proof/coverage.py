@@ -1,0 +1,97 @@
+"""That the hints are of this core's scheme, and leave none of it out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from intlift.proof.definitions import Edge, Step
+from intlift.proof.hints import Hint, Probe
+from intlift.proof.netlist import Netlist
+from intlift.proof.outcomes import NotProved
+from intlift.proof.parts import formulas, step_of
+from intlift.proof.subject import Limits, Subject
+from intlift.proof.terms import width_of
+
+_STEPS = ("step", "step in two", "step in memory")
+
+
+def is_of_the_scheme(subject: Subject, hint: Hint) -> None:
+    """Raises if the hint's constants are not those of `core.json`."""
+    schemes = [each.scheme for each in subject.passes]
+    steps = [(scheme, Step.of_json(fields)) for scheme in schemes for fields in scheme["steps"]]
+    if hint.kind in _STEPS:
+        known = any(step_of(hint) in _forms(subject, scheme, step) for scheme, step in steps)
+        known &= hint.constants.get("mode", "") in ("", *(scheme["mode"] for scheme in schemes))
+    elif hint.kind == "edge":
+        edges = [_terms_of(edge) for _, step in steps for edge in (step.start, step.end) if edge]
+        known = _terms_of(Edge(hint.constants["weights"], hint.constants["shift"])) in edges
+    else:
+        known = hint.kind != "formula" or hint.constants["formula"] in formulas(subject)
+    if not known:
+        raise NotProved(f"{hint.name} is built for {dict(hint.constants)}, which core.json does not have")
+
+
+def _terms_of(edge: Edge) -> tuple[list[int], int]:
+    return [weight for weight in edge.weights if weight], edge.shift
+
+
+def _is_exact(step: Step) -> bool:
+    return not step.shift and {offset for offset, _ in step.weights} <= {-1, 1}
+
+
+def _forms(subject: Subject, scheme: dict, step: Step) -> list[Step]:
+    """The ways in which hardware may hold a step.
+
+    Equal weights may share one operand. And exact steps that only move samples may leave a band negated.
+    """
+    step = replace(step, sign=-step.sign if subject.inverse else step.sign, start=None, end=None)
+    forms = [step]
+    if [*dict(step.weights)] == [-1, 1] and len(set(dict(step.weights).values())) == 1:
+        forms.append(replace(step, weights=step.weights[1:]))
+    if sum(_is_exact(Step.of_json(fields)) for fields in scheme["steps"]) >= 3:
+        forms += [replace(form, sign=-form.sign) for form in forms]
+        forms += [replace(form, weights=tuple((offset, -w) for offset, w in form.weights)) for form in forms]
+    return forms
+
+
+def _holds(probe: Probe, limits: Limits) -> bool:
+    return probe.low <= limits[0] and limits[1] <= probe.high
+
+
+def steps_without_adders(subject: Subject, hints: Sequence[Hint], netlist: Netlist) -> Iterator[str]:
+    """Raises if a step has adders, but none for its proven ranges, or none whose result keeps its top bit."""
+    terms = netlist.terms
+    pending = [bit for block in netlist.blocks.values() for bits in block.inputs.values() for bit in bits]
+    pending += [bit for bits in netlist.outputs.values() for bit in bits]
+    live: set[int] = set()
+    while pending:
+        reached = [term for term in terms.cone(pending, live) if term not in live]
+        live.update(reached)
+        pending = [netlist.next[term] for term in reached if term in netlist.next]
+    stepping = [(hint, step_of(hint)) for hint in hints if hint.kind in _STEPS]
+    for each in subject.passes:
+        bands = [each.input, each.input]
+        for number, (fields, result) in enumerate(zip(each.scheme["steps"], each.results, strict=True), 1):
+            step = Step.of_json(fields)
+            if not step.weights:
+                continue
+            target, source, bands[step.parity] = bands[step.parity], bands[1 - step.parity], result
+            if subject.inverse:
+                target, result = result, target
+            forms, name = _forms(subject, each.scheme, step), f"step {number} ({each.name})"
+            own = [hint for hint, built in stepping if built in forms]
+            wide = [hint for hint in own if _takes(hint, target, source)]
+            tops = [netlist.probes[hint.results[0].number][: width_of(*result)][-1] for hint in wide]
+            if not own or (_is_exact(step) and not wide):
+                yield name
+            elif not wide:
+                raise NotProved(f"{own[-1].name} takes less than the proven ranges of {name}, {target} and {source}")
+            elif live.isdisjoint(tops):
+                raise NotProved(f"a register after {wide[0].name} drops the top bit of {name}, whose range is {result}")
+
+
+def _takes(hint: Hint, target: Limits, source: Limits) -> bool:
+    words = {role: probe for role, probe in hint.inputs.items() if role not in _FLAGS}
+    return all(_holds(probe, target if role == "target" else source) for role, probe in words.items())
+
+
+_FLAGS = ("missing", "opening", "present", "twice")
