@@ -17,6 +17,7 @@ from .files.taps.loading import load_wavelet as load_wavelet
 from .flow.building import build as build
 from .flow.exploring import DesignPoint as DesignPoint
 from .flow.exploring import explore as explore
+from .flow.proving import prove as prove
 from .flow.synthesizing import synthesize as synthesize
 from .scheme import IntegerScheme as IntegerScheme
 from .scheme import IntegerStep as IntegerStep

@@ -17,7 +17,7 @@ _ADVICE = {
     "iverilog": "install Icarus Verilog, for example with: apt install iverilog",
     "vvp": "install Icarus Verilog, for example with: apt install iverilog",
     "verilator": "install Verilator 5, for example with: apt install verilator make g++",
-    "yosys": _SYNTH,
+    "yosys": "install intlift with an extra: pip install '.[synth]' or '.[prove]' in its folder",
     **{family.placer.program: _SYNTH for family in FAMILIES.values() if family.placer},
 }
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import intlift
-from intlift.cli import build, explore, factor, listing, rank, restore, sim, synth, transform, widths
+from intlift.cli import build, explore, factor, listing, prove, rank, restore, sim, synth, transform, widths
 from intlift.cli.console import guarded
 from intlift.cli.options import GroupedHelp
 
@@ -21,6 +21,7 @@ for _name, _module in {
     "widths": widths,
     "build": build,
     "sim": sim,
+    "prove": prove,
     "synth": synth,
     "explore": explore,
 }.items():

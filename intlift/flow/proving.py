@@ -32,7 +32,9 @@ class ProofReport(TypedDict):
     faults: list[str]
 
 
-def prove(folder: str | os.PathLike[str], *, progress: Callable[[str], None] = lambda stage: None) -> ProofReport:
+def prove(
+    folder: str | os.PathLike[str], *, progress: Callable[[str], None] = lambda stage: None
+) -> ProofReport:
     """Do what `intlift prove` does to a built folder, and return the report that it prints with `--json`.
 
     If a claim that it checks is false or cannot be shown, it raises a `CheckError` with the faults.
@@ -67,7 +69,9 @@ def _subject(spec: CoreSpec, module: str) -> Subject:
     options, decomposition = spec.options, decomposition_of(spec)
     slots = [Slots(s.slots, s.slot_bits, s.value_bits, s.signed) for s in spec.streams.values()]
     is_line = spec.kind.name == "line"
-    samples = Samples(*options.samples, decomposition.offset, options.guard_bits, options.drop_bits, options.clips)
+    samples = Samples(
+        *options.samples, decomposition.offset, options.guard_bits, options.drop_bits, options.clips
+    )
     weights = ict.INVERSE_ICT_WEIGHTS if options.inverse else ict.ICT_WEIGHTS
     unproved = {"the subband weights": options.weighted, "the padding": options.pad}
     return Subject(
@@ -77,7 +81,9 @@ def _subject(spec: CoreSpec, module: str) -> Subject:
         inverse=options.inverse,
         scheme=spec.scheme.to_dict(),
         samples=samples,
-        colour=Colour(options.colour, options.colour_order, weights, ict.ICT_SHIFT) if options.colour else None,
+        colour=Colour(options.colour, options.colour_order, weights, ict.ICT_SHIFT)
+        if options.colour
+        else None,
         passes=list(_passes(spec, "")),
         streams=list(_handshakes(spec, streams=True)),
         buses=list(_handshakes(spec, streams=False)),

@@ -48,9 +48,13 @@ class Findings:
     faults: list[str] = field(default_factory=list)
 
 
-def prove_core(subject: Subject, verilog: str, generated: Generated, progress: Callable[[str], None]) -> Findings:
+def prove_core(
+    subject: Subject, verilog: str, generated: Generated, progress: Callable[[str], None]
+) -> Findings:
     load_solver()
-    findings = Findings(rests_on=["Yosys's reading of the Verilog, the solver Bitwuzla, and intlift's checker"])
+    findings = Findings(
+        rests_on=["Yosys's reading of the Verilog, the solver Bitwuzla, and intlift's checker"]
+    )
     try:
         progress("reading the Verilog")
         _Proofs(subject, verilog, functools.cache(generated), findings, progress).run()
@@ -62,7 +66,12 @@ def prove_core(subject: Subject, verilog: str, generated: Generated, progress: C
 
 class _Proofs:
     def __init__(
-        self, subject: Subject, verilog: str, generated: Generated, findings: Findings, progress: Callable[[str], None]
+        self,
+        subject: Subject,
+        verilog: str,
+        generated: Generated,
+        findings: Findings,
+        progress: Callable[[str], None],
     ) -> None:
         self._subject = subject
         self._verilog = verilog
@@ -119,7 +128,9 @@ class _Proofs:
         names = ", ".join(channel.valid.removesuffix("_tvalid") for channel in subject.streams)
         rule = "a beat stays as it is until it is taken, and " * any(c.ready for c in subject.streams)
         if subject.streams:
-            with self._claim(f"on {names}, {rule}tvalid is low after a clock of reset: by induction, from any state and for any inputs"):
+            with self._claim(
+                f"on {names}, {rule}tvalid is low after a clock of reset: by induction, from any state and for any inputs"
+            ):
                 for channel in subject.streams:
                     prove_stream_rules(self._netlist, channel, facts)
         for channel in subject.buses:
@@ -127,7 +138,9 @@ class _Proofs:
             try:
                 prove_stream_rules(self._netlist, channel, facts)
             except NotProved:
-                self._findings.not_proved.append(f"that {words}: it needs more invariants than are looked for")
+                self._findings.not_proved.append(
+                    f"that {words}: it needs more invariants than are looked for"
+                )
             else:
                 self._findings.proved.append(words)
 
@@ -143,18 +156,27 @@ class _Proofs:
             findings.not_proved.append("that the core equals the scheme, which needs the stream rules")
             return True
         self._progress("proving the whole core")
-        transform = transform_of(subject.scheme, subject.samples, subject.inverse, subject.line_ports[0].limits)
+        transform = transform_of(
+            subject.scheme, subject.samples, subject.inverse, subject.line_ports[0].limits
+        )
         try:
             prove_line(advancing(self._netlist, facts), transform, subject.line_ports)
         except NotProved as error:
-            reach = max((abs(int(offset)) for step in subject.scheme["steps"] for offset in step["weights"]), default=0)
+            reach = max(
+                (abs(int(offset)) for step in subject.scheme["steps"] for offset in step["weights"]),
+                default=0,
+            )
             if (lanes != 2 or reach > 1 or subject.multipliers) and not isinstance(error, Refuted):
                 return False
             findings.not_proved.append("that the core equals the scheme")
             findings.faults.append(str(error))
             return True
         is_lossless = subject.inverse and not subject.samples.clips
-        what = "gives back the samples of any line from its coefficients" if is_lossless else f"equals the scheme{'`s inverse' * subject.inverse}, for all inputs".replace("`", "'")
+        what = (
+            "gives back the samples of any line from its coefficients"
+            if is_lossless
+            else f"equals the scheme{'`s inverse' * subject.inverse}, for all inputs".replace("`", "'")
+        )
         findings.proved += [
             "each step's adders compute exactly the scheme's step, and no register loses a bit, within ranges "
             "that the checker derives itself",
@@ -165,7 +187,9 @@ class _Proofs:
         ]
         findings.rests_on.append("a source that keeps the rules of tkeep, after a clock of reset")
         if is_lossless:
-            findings.not_proved.append("what the core gives for coefficients that no line of samples has; --lossy covers those")
+            findings.not_proved.append(
+                "what the core gives for coefficients that no line of samples has; --lossy covers those"
+            )
         return True
 
     def _parts(self) -> None:
@@ -173,10 +197,14 @@ class _Proofs:
         self._progress("comparing the file with core.json")
         self._is_compared = True
         if edits := self._edits(self._netlist, self._reference):
-            findings.not_proved.append("the arithmetic, since the file is not the design that the hints are for")
+            findings.not_proved.append(
+                "the arithmetic, since the file is not the design that the hints are for"
+            )
             findings.faults += edits
             return
-        findings.proved.append("each register, memory and output has the logic of the core that core.json gives, for all values")
+        findings.proved.append(
+            "each register, memory and output has the logic of the core that core.json gives, for all values"
+        )
         self._progress("proving the arithmetic")
         hints, parts, done = self._generated()[1], Parts(self._reference, subject), []
         for hint in hints:
@@ -190,10 +218,14 @@ class _Proofs:
                     findings.not_proved.append("that the arithmetic is exact")
                     return
                 findings.not_proved.append(f"the arithmetic with multipliers of {error}")
-        with self._claim("each step's result keeps the bits of its proven range, and stalls keep its operands together"):
+        with self._claim(
+            "each step's result keeps the bits of its proven range, and stalls keep its operands together"
+        ):
             missing = list(coverage.steps_without_adders(subject, done, self._reference))
             if any(channel.ready for channel in (*subject.streams, *subject.buses)):
-                facts = invariants(self._reference, {x for enables in parts.enables.values() for x in enables.values()})
+                facts = invariants(
+                    self._reference, {x for enables in parts.enables.values() for x in enables.values()}
+                )
                 for (_, name), enables in parts.enables.items():
                     prove_stalls(self._reference, name, enables, facts)
             self._tell_parts(done, missing)
@@ -208,7 +240,9 @@ class _Proofs:
         if missing and "step" not in counts and not subject.multipliers:
             findings.not_proved.append("the steps, which this core runs as a microprogram on one accumulator")
         elif missing:
-            findings.not_proved.append(f"{', '.join(missing)}, for which there are no adders that were proved")
+            findings.not_proved.append(
+                f"{', '.join(missing)}, for which there are no adders that were proved"
+            )
         findings.not_proved += [_ROUTING, *subject.unproved]
         findings.rests_on.append("the ranges of the width analysis, which `intlift widths` prints")
 

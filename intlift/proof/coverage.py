@@ -84,9 +84,13 @@ def steps_without_adders(subject: Subject, hints: Sequence[Hint], netlist: Netli
             if not own or (_is_exact(step) and not wide):
                 yield name
             elif not wide:
-                raise NotProved(f"{own[-1].name} takes less than the proven ranges of {name}, {target} and {source}")
+                raise NotProved(
+                    f"{own[-1].name} takes less than the proven ranges of {name}, {target} and {source}"
+                )
             elif live.isdisjoint(tops):
-                raise NotProved(f"a register after {wide[0].name} drops the top bit of {name}, whose range is {result}")
+                raise NotProved(
+                    f"a register after {wide[0].name} drops the top bit of {name}, whose range is {result}"
+                )
 
 
 def _takes(hint: Hint, target: Limits, source: Limits) -> bool:

@@ -44,7 +44,9 @@ class Parts:
         terms, enables = self._netlist.terms, self.enables.setdefault((len(self.enables), hint.name), {})
         claims = getattr(self, "_" + hint.kind.replace(" ", "_"))
         try:
-            for word, due, narrowed in claims(hint, functools.partial(Unrolled, self._netlist, hint, enables)):
+            for word, due, narrowed in claims(
+                hint, functools.partial(Unrolled, self._netlist, hint, enables)
+            ):
                 due = Integer.of(terms, due)
                 signed = hint.results[0].signed if narrowed else True
                 width = len(word.bits) - (not signed) if narrowed else max(len(word.bits), len(due.bits))
@@ -81,9 +83,15 @@ class Parts:
         """
         step, doubles = step_of(hint), "twice" in hint.inputs
 
-        def turn(role: str, name: str, held: Integer | int, count: int, twice: int) -> tuple[Unrolled, Integer]:
+        def turn(
+            role: str, name: str, held: Integer | int, count: int, twice: int
+        ) -> tuple[Unrolled, Integer]:
             part = new()
-            flags = {"opening": role == "target", "present": count > 0, "twice": twice if not count else count > 1}
+            flags = {
+                "opening": role == "target",
+                "present": count > 0,
+                "twice": twice if not count else count > 1,
+            }
             for flag in flags.keys() & hint.inputs.keys():
                 part.fix(flag, int(flags[flag]))
             value = part.free(role, name)
@@ -92,8 +100,8 @@ class Parts:
 
         alone = 1 + doubles
         for above, below in [(1, 1), (alone, 0), *([] if step.parity else [(0, alone), (0, 0)])]:
-            for twice in (0, 1) if doubles and not step.parity and not above * below else (0,):
-                first, upper = turn("source", "the row above", 0, 1, 0)
+            for twice in (0, 1) if doubles and not step.parity else (0,):
+                first, upper = turn("source", "the row above", 0, 1 + twice, 0)
                 second, target = turn("target", "target", first.result(1) if above else 0, above, twice)
                 third, lower = turn("source", "the row below", second.result(1), below, twice)
                 operands = [upper] * above + [lower] * below + [0, 0]
@@ -140,9 +148,17 @@ def formulas(subject: Subject) -> dict[str, Callable[..., Sequence[Number]]]:
     table: list[tuple[object, str, Callable[..., Sequence[Number]]]] = [
         (subject.colour, "colour transform", colour.to_pixel if inverse else colour.from_pixel),
         (samples.offset, "DC shift", lambda x: [x + (samples.offset if inverse else -samples.offset)]),
-        (samples.drop_bits and not inverse, "rounding of the dropped bits", lambda x: [definitions.rounded_away(x, samples.drop_bits)]),
+        (
+            samples.drop_bits and not inverse,
+            "rounding of the dropped bits",
+            lambda x: [definitions.rounded_away(x, samples.drop_bits)],
+        ),
         (shift and inverse, "rounding of the level's shift", lambda x: [definitions.rounded(x, shift)]),
-        (samples.guard_bits and inverse, "rounding of the guard bits", lambda x: [definitions.rounded(x, samples.guard_bits)]),
+        (
+            samples.guard_bits and inverse,
+            "rounding of the guard bits",
+            lambda x: [definitions.rounded(x, samples.guard_bits)],
+        ),
         (clips, "clipping", lambda x: [definitions.clipped(x, *centred)]),
         (clips and subject.kind == "undecimated", "mean of the two copies", lambda a, b: [a + b >> 1]),
     ]

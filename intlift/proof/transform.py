@@ -79,7 +79,9 @@ class Transform:
         return Ranged(name, position, *self.ranges[lone][row][line.parity(position)])
 
 
-def transform_of(scheme: Mapping[str, Any], samples: Samples, inverse: bool, port: tuple[int, int]) -> Transform:
+def transform_of(
+    scheme: Mapping[str, Any], samples: Samples, inverse: bool, port: tuple[int, int]
+) -> Transform:
     """`scheme` is the JSON form, and `port` is all that fits a slot of the input."""
     steps = {n: Step.of_json(fields) for n, fields in enumerate(scheme["steps"], 1) if fields["weights"]}
     mode, shift, guard = scheme["mode"], scheme["level_shift"], samples.guard_bits

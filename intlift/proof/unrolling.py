@@ -56,7 +56,9 @@ class Unrolled:
         values = Integer.of(self._terms, value).low_bits(len(bits))
         self._cut(probe, bits, values)
         if self._read(probe) != values:
-            raise Impossible if isinstance(value, int) else NotProved(f"its word {role} cannot hold any value")
+            raise (
+                Impossible if isinstance(value, int) else NotProved(f"its word {role} cannot hold any value")
+            )
 
     def result(self, index: int = 0) -> Integer:
         terms, probe = self._terms, self._hint.results[index]

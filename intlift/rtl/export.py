@@ -7,6 +7,7 @@ from amaranth.hdl import Fragment
 from amaranth.lib import wiring
 
 from intlift.rtl.base import Core, cost_of
+from intlift.rtl.datapath.probes import Hints
 from intlift.rtl.streams.axi import Axi4Stream
 from intlift.rtl.verilog.layout import plain
 from intlift.rtl.verilog.names import module_name
@@ -39,6 +40,12 @@ def to_verilog(core: wiring.Component, name: str, *, command: str | None = None)
     made_by = f"Made by: {plain(command)}" if command else "Made by intlift."
     lines = [*header, "", made_by, "This file belongs to whoever generated it."]
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + f"\n{TIMESCALE}{text}{_RESTORE_LINT}"
+
+
+def with_hints(core: Core, name: str) -> tuple[str, Hints]:
+    """The core's module with wires for a proof to look at, and the hints that name them."""
+    top, hints = Axi4Stream(core), Hints()
+    return module_text(top, name, fragment=Fragment.get(top, hints)), hints
 
 
 def _interfaces(top: Axi4Stream) -> dict[str, dict[str, str]]:

@@ -14,6 +14,7 @@ from intlift.rtl.datapath.arithmetic import unshifted
 from intlift.rtl.datapath.colour import converted
 from intlift.rtl.datapath.operators import add
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word, shape_of, word_in
+from intlift.rtl.datapath.probes import as_one_piece, by_formula, probed
 from intlift.spec.core import CoreSpec, datapath_ranges
 
 
@@ -21,7 +22,7 @@ def from_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[
     """The DC shift, the guard bits and the colour transform."""
     options = spec.options
     if options.dc_shift:
-        lanes = [_top_bit_flipped(word, Range.of_samples(options.bits, True)) for word in lanes]
+        lanes = [_top_bit_flipped(pipe, word, Range.of_samples(options.bits, True)) for word in lanes]
     lanes = _colour(spec, pipe, [word.shifted(options.guard_bits) for word in lanes])
     return [word.narrowed(datapath_ranges(spec)[0].input) if options.colour else word for word in lanes]
 
@@ -34,9 +35,9 @@ def to_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Wo
     for slot, word in enumerate(_colour(spec, pipe, lanes)):
         pipe.section = "samples"
         if options.guard_bits:
-            word = rounded_right(pipe, f"unguard_lane{slot}", word, options.guard_bits)
+            word = rounded_right(pipe, f"unguard_lane{slot}", word, options.guard_bits, "the guard bits")
         word = clipped(pipe, f"clip_lane{slot}", word, centred) if options.clips else word.narrowed(centred)
-        samples.append(_top_bit_flipped(word, options.samples) if options.dc_shift else word)
+        samples.append(_top_bit_flipped(pipe, word, options.samples) if options.dc_shift else word)
     return samples
 
 
@@ -52,7 +53,7 @@ def leave_level(spec: CoreSpec, pipe: Pipeline, beat: BeatWords) -> BeatWords:
     pipe.section = "level shift"
     lanes = []
     for slot, word in enumerate(beat.lanes):
-        result = rounded_right(pipe, f"unshift_lane{slot}", word, shift)
+        result = rounded_right(pipe, f"unshift_lane{slot}", word, shift, "the level's shift")
         lanes.append(result if spec.options.clips else result.narrowed(word.shifted(-shift).range))
     return replace(beat, lanes=lanes)
 
@@ -85,7 +86,7 @@ def dropped(pipe: Pipeline, name: str, word: Word, bits: int) -> Word:
     """`word / 2**bits`, rounded to the nearest, with halves going away from zero."""
     if not bits:
         return word
-    word = _at_least(word, bits + 1)
+    given, word = word, _at_least(word, bits + 1)
 
     def goes_up(value: Value) -> Value:
         return (
@@ -94,18 +95,21 @@ def dropped(pipe: Pipeline, name: str, word: Word, bits: int) -> Word:
 
     carry = pipe.logic(f"{name}_up", BIT, MUX, goes_up, word)
     floor = replace(word.shifted(-bits), name=f"{name}_floor")
-    return add(pipe, name, Range(floor.range.min, floor.range.max + 1), floor, carry, 1)
+    result = add(pipe, name, Range(floor.range.min, floor.range.max + 1), floor, carry, 1)
+    return by_formula(pipe, "rounding of the dropped bits", name, given, result)
 
 
-def rounded_right(pipe: Pipeline, name: str, word: Word, bits: int) -> Word:
-    """`word / 2**bits`, rounded to the nearest, with halves going up."""
-    return unshifted(pipe, name, _at_least(word, bits + 1), bits)
+def rounded_right(pipe: Pipeline, name: str, word: Word, bits: int, what: str) -> Word:
+    """`word / 2**bits`, rounded to the nearest, with halves going up. `what` names the bits."""
+    result = unshifted(pipe, name, _at_least(word, bits + 1), bits)
+    return by_formula(pipe, f"rounding of {what}", name, word, result)
 
 
 def clipped(pipe: Pipeline, name: str, word: Word, values: Range) -> Word:
     """`word`, held to the range of a signed or an unsigned number."""
     if Range.union([word.range, values]) == values:
-        return word.narrowed(values)
+        return by_formula(pipe, "clipping", name, word, word.narrowed(values))
+    given = word
     word = _at_least(word.narrowed(Range(min(word.range.min, -1), word.range.max)), values.bits + 1)
 
     def saturated(value: Value) -> Value:
@@ -114,7 +118,7 @@ def clipped(pipe: Pipeline, name: str, word: Word, values: Range) -> Word:
         limit = Mux(value[-1], Const(values.min, shape_of(values)), Const(values.max, shape_of(values)))
         return Mux(fits, word_in(value, values), limit)
 
-    return pipe.logic(name, values, ADDER, saturated, word)
+    return by_formula(pipe, "clipping", name, given, pipe.logic(name, values, ADDER, saturated, word))
 
 
 def _at_least(word: Word, bits: int) -> Word:
@@ -124,22 +128,25 @@ def _at_least(word: Word, bits: int) -> Word:
     return replace(word, value=value, range=values)
 
 
-def _top_bit_flipped(word: Word, values: Range) -> Word:
+def _top_bit_flipped(pipe: Pipeline, word: Word, values: Range) -> Word:
     """Adds or takes off half the range of the samples."""
     flipped = word_in(word.value, values) ^ 1 << values.bits - 1
-    return replace(word, value=word_in(flipped, values), range=values)
+    result = replace(word, value=word_in(flipped, values), range=values)
+    return by_formula(pipe, "DC shift", word.name, word, result)
 
 
 def _colour(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Word]:
     if not spec.options.colour:
         return list(lanes)
     pipe.section = "colour transform"
-    pixels = [lanes[slot : slot + 3] for slot in range(0, len(lanes), 3)]
-    return [
-        word
-        for n, pixel in enumerate(pixels)
-        for word in converted(pipe, f"colour_pixel{n}", pixel, spec.options)
-    ]
+    results = []
+    for slot in range(0, len(lanes), 3):
+        name, pixel = f"colour_pixel{slot // 3}", lanes[slot : slot + 3]
+        with as_one_piece(pipe):
+            words = converted(pipe, name, pixel, spec.options)
+        inputs = {f"component {n}": word for n, word in enumerate(pixel)}
+        results += probed(pipe, "formula", name, inputs, words, formula="colour transform")
+    return results
 
 
 def _shifted_by_level(

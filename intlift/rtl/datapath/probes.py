@@ -20,7 +20,12 @@ class Hints(list[Hint]):
 
 
 def probed(
-    pipe: Pipeline, kind: str, name: str, inputs: Mapping[str, Word], results: Sequence[Word], **constants: Any
+    pipe: Pipeline,
+    kind: str,
+    name: str,
+    inputs: Mapping[str, Word],
+    results: Sequence[Word],
+    **constants: Any,
 ) -> list[Word]:
     """The results, to be used in their place. `kind` names a claim in `proof/parts.py`."""
     hints = pipe.platform

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from amaranth import Cat, Const, Mux, Signal, Value
-from amaranth.hdl import Assert
 from amaranth.lib import data, stream
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.pipeline import BIT, MUX, PROVE_STREAMS, BeatWords, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word, word_in
 
 
 def words_of(slots: data.View, name: str = "lane") -> list[Word]:
@@ -83,9 +82,6 @@ def leaving(pipe: Pipeline, beat: BeatWords, ready: Value) -> BeatWords:
     # at 0, since iCE40 would need an inverter after one that started at 1, and `awake` then raises them.
     awake = pipe.flop("awake", reset=True)
     pipe.m.d.sync += [awake.eq(1), *(copy.eq(ready | copy & ~valid | ~awake) for copy in pipe.enables)]
-    if pipe.platform == PROVE_STREAMS:
-        # The invariant that lets induction prove the stream rules.
-        pipe.m.d.sync += [Assert(Mux(awake, copy != stalled, ~stalled & ~valid)) for copy in pipe.enables]
     return beat
 
 

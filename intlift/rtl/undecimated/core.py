@@ -13,6 +13,7 @@ from intlift.rtl.datapath.chain import Chain, Ranges, chains_of
 from intlift.rtl.datapath.comparisons import at_least
 from intlift.rtl.datapath.operators import add
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
+from intlift.rtl.datapath.probes import probed
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of
 from intlift.rtl.undecimated.laps import Laps
@@ -119,7 +120,16 @@ def _samples_of(spec: CoreSpec, timeline: Timeline, copies: Sequence[LaggedWord]
     second = timeline.delayed(f"{name}_copy", copies[1], lag)
     total = add(timeline.pipe, f"{name}_copies", Range.sum([first.range, second.range]), first, second, 1)
     means = Range.union(datapath_ranges(spec)[level.number - 1].input for level in timeline.levels)
-    return total.shifted(-1).narrowed(means)
+    copies_of = {"first": first, "second": second}
+    (mean,) = probed(
+        timeline.pipe,
+        "formula",
+        f"{name}_mean",
+        copies_of,
+        [total.shifted(-1)],
+        formula="mean of the two copies",
+    )
+    return mean.narrowed(means)
 
 
 def _name(timeline: Timeline) -> str:
