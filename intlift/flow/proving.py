@@ -89,6 +89,7 @@ def _subject(spec: CoreSpec, module: str) -> Subject:
         buses=list(_handshakes(spec, streams=False)),
         line_ports=(slots[0], slots[1]) if is_line else None,
         multipliers=options.dsp,
+        may_be_folded=(options.clocks_per_sample or 1) > 1,
         unproved=[words for words, applies in unproved.items() if applies],
     )
 

@@ -1,1 +1,1 @@
-"""Proofs about a core's Verilog. Nothing here imports the generator, the width analysis or the golden model."""
+"""Proofs about a core's Verilog. They share no arithmetic with the generator or the golden model."""

@@ -26,8 +26,9 @@ def differences(found: Netlist, wanted: Netlist) -> Iterator[str]:
     for name in (name for name in found.blocks if name in wanted.blocks):
         block, model = found.blocks[name], wanted.blocks[name]
         for key in sorted(block.settings.keys() | model.settings.keys()):
-            if block.settings.get(key) != model.settings.get(key):
-                yield f"the block {name} has {key} {block.settings.get(key)} in place of {model.settings.get(key)}"
+            setting, due = block.settings.get(key), model.settings.get(key)
+            if setting != due:
+                yield f"the block {name} has {key} {setting} in place of {due}"
         for pin in sorted(block.inputs.keys() | model.inputs.keys()):
             what = f"{pin} of the block {name} is"
             yield from _unlike(found, wanted, what, block.inputs.get(pin, ()), model.inputs.get(pin, ()))
@@ -35,8 +36,9 @@ def differences(found: Netlist, wanted: Netlist) -> Iterator[str]:
         if shared := [bit for bit in bits if bit in wanted.next]:
             what = f"the register {name} takes"
             yield from _unlike(found, wanted, what, found.next_of(shared), wanted.next_of(shared))
-            if found.initial[name] != wanted.initial[name] and bits == wanted.registers[name]:
-                yield f"the register {name} powers up as {found.initial[name]} in place of {wanted.initial[name]}"
+            start, due = found.initial[name], wanted.initial[name]
+            if start != due and bits == wanted.registers[name]:
+                yield f"the register {name} powers up as {start} in place of {due}"
     for name in (name for name in found.outputs if name in wanted.outputs):
         yield from _unlike(found, wanted, f"the output {name} is", found.outputs[name], wanted.outputs[name])
 
@@ -55,7 +57,8 @@ def _unlike(found: Netlist, wanted: Netlist, what: str, ours: Bits, theirs: Bits
         return
     if values is not None:
         got, due = (value_under(terms, bits, values) for bits in (ours, theirs))
-        yield f"{what} {got} in place of {due}{_wire_at_fault(found, wanted, ours, theirs)}, for {in_words(terms, values)}"
+        wire = _wire_at_fault(found, wanted, ours, theirs)
+        yield f"{what} {got} in place of {due}{wire}, for {in_words(terms, values)}"
 
 
 def _wire_at_fault(found: Netlist, wanted: Netlist, ours: Bits, theirs: Bits) -> str:

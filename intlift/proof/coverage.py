@@ -1,7 +1,8 @@
 """That the hints are of this core's scheme, and leave none of it out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from intlift.proof.definitions import Edge, Step
 from intlift.proof.hints import Hint, Probe
@@ -12,6 +13,7 @@ from intlift.proof.subject import Limits, Subject
 from intlift.proof.terms import width_of
 
 _STEPS = ("step", "step in two", "step in memory")
+_FLAGS = ("missing", "opening", "present", "twice")
 
 
 def is_of_the_scheme(subject: Subject, hint: Hint) -> None:
@@ -38,7 +40,7 @@ def _is_exact(step: Step) -> bool:
     return not step.shift and {offset for offset, _ in step.weights} <= {-1, 1}
 
 
-def _forms(subject: Subject, scheme: dict, step: Step) -> list[Step]:
+def _forms(subject: Subject, scheme: Mapping[str, Any], step: Step) -> list[Step]:
     """The ways in which hardware may hold a step.
 
     Equal weights may share one operand. And exact steps that only move samples may leave a band negated.
@@ -57,7 +59,9 @@ def _holds(probe: Probe, limits: Limits) -> bool:
     return probe.low <= limits[0] and limits[1] <= probe.high
 
 
-def steps_without_adders(subject: Subject, hints: Sequence[Hint], netlist: Netlist) -> Iterator[str]:
+def steps_without_adders(
+    subject: Subject, hints: Sequence[Hint], skipped: Sequence[Hint], netlist: Netlist
+) -> Iterator[str]:
     """Raises if a step has adders, but none for its proven ranges, or none whose result keeps its top bit."""
     terms = netlist.terms
     pending = [bit for block in netlist.blocks.values() for bits in block.inputs.values() for bit in bits]
@@ -81,7 +85,7 @@ def steps_without_adders(subject: Subject, hints: Sequence[Hint], netlist: Netli
             own = [hint for hint, built in stepping if built in forms]
             wide = [hint for hint in own if _takes(hint, target, source)]
             tops = [netlist.probes[hint.results[0].number][: width_of(*result)][-1] for hint in wide]
-            if not own or (_is_exact(step) and not wide):
+            if not own or (not wide and (skipped or _is_exact(step))):
                 yield name
             elif not wide:
                 raise NotProved(
@@ -96,6 +100,3 @@ def steps_without_adders(subject: Subject, hints: Sequence[Hint], netlist: Netli
 def _takes(hint: Hint, target: Limits, source: Limits) -> bool:
     words = {role: probe for role, probe in hint.inputs.items() if role not in _FLAGS}
     return all(_holds(probe, target if role == "target" else source) for role, probe in words.items())
-
-
-_FLAGS = ("missing", "opening", "present", "twice")

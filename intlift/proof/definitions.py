@@ -134,7 +134,7 @@ def clipped(value: Number, low: int, high: int) -> Number:
 
 
 class Colour(NamedTuple):
-    """`order` is that of a pixel's components. Only the ICT has `weights` and a `shift`, for one direction."""
+    """`order` is that of a pixel's components. The ICT has `weights` and a `shift`, for one direction."""
 
     name: str
     order: str

@@ -1,7 +1,7 @@
 """A beat on a line core's ports, and runs of the machine on known values."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from intlift.proof.integers import Integer
 from intlift.proof.stalls import Machine

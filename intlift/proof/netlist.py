@@ -25,7 +25,7 @@ _SCRIPT = (
 
 @dataclass
 class Block:
-    """A memory or a vendor's primitive. Its outputs are free variables, so a proof holds whatever they are."""
+    """A memory or a vendor's primitive. Its outputs are free variables, so any values are covered."""
 
     settings: dict[str, Any] = field(default_factory=dict)
     inputs: dict[str, Bits] = field(default_factory=dict)

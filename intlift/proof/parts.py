@@ -13,8 +13,9 @@ from intlift.proof.integers import Integer
 from intlift.proof.netlist import Netlist
 from intlift.proof.outcomes import NotProved, Refuted
 from intlift.proof.solver import difference, example, in_words, value_under
+from intlift.proof.streams import invariants
 from intlift.proof.subject import Subject
-from intlift.proof.terms import ZERO, Bits, Values
+from intlift.proof.terms import Bits
 from intlift.proof.unrolling import Impossible, Unrolled
 
 
@@ -32,16 +33,17 @@ def step_of(hint: Hint) -> Step:
 
 
 class Parts:
-    """Proves hints on a netlist. `enables[hint.name]` has the enables of the registers in between."""
+    """Proves hints on a netlist."""
 
     def __init__(self, netlist: Netlist, subject: Subject) -> None:
-        self.enables: dict[tuple[int, str], dict[int, int]] = {}
+        self._enables: list[tuple[str, dict[int, int]]] = []
         self._netlist = netlist
         self._subject = subject
         self._proved: set[tuple[Bits, Bits]] = set()
 
     def prove(self, hint: Hint) -> None:
-        terms, enables = self._netlist.terms, self.enables.setdefault((len(self.enables), hint.name), {})
+        terms = self._netlist.terms
+        enables: dict[int, int] = {}
         claims = getattr(self, "_" + hint.kind.replace(" ", "_"))
         try:
             for word, due, narrowed in claims(
@@ -58,6 +60,20 @@ class Parts:
                 self._proved.add(pair)
         except NotProved as error:
             raise type(error)(f"{hint.name}: {error}") from None
+        self._enables.append((hint.name, enables))
+
+    def prove_stalls(self) -> None:
+        """In each part, one register stops all the others, so no stall brings its operands out of step."""
+        netlist, terms = self._netlist, self._netlist.terms
+        facts = invariants(netlist, {enable for _, enables in self._enables for enable in enables.values()})
+        for name, enables in self._enables:
+            (moves,) = terms.substituted([terms.any(*sorted(set(enables.values())))], facts)
+            stalls = itertools.product(netlist.registers_under([moves]), (0, 1))
+            if enables and all(
+                example(terms, *terms.substituted([moves], dict([s]))) is not None for s in stalls
+            ):
+                registers = sorted({terms.name_of(bit) for bit in enables})
+                raise NotProved(f"{name}: no one stall is shown to stop all of {', '.join(registers[:8])}")
 
     def _step(self, hint: Hint, new: Callable[[], Unrolled]) -> Iterator[_Equality]:
         part, step = new(), step_of(hint)
@@ -66,7 +82,7 @@ class Parts:
         yield _Equality(part.result(), step.applied(target, operands))
 
     def _step_in_two(self, hint: Hint, new: Callable[[], Unrolled]) -> Iterator[_Equality]:
-        """The neighbours are added one at a time. At an end, one is missing: the right one of an odd sample."""
+        """The neighbours are added one at a time. An odd sample may lack the right, an even the left."""
         step = step_of(hint)
         for is_missing in (0, 1):
             part = new()
@@ -77,7 +93,7 @@ class Parts:
             yield _Equality(part.result(), step.applied(target, operands))
 
     def _step_in_memory(self, hint: Hint, new: Callable[[], Unrolled]) -> Iterator[_Equality]:
-        """A word of memory keeps the row above, then the target with that row added, and the row below ends it.
+        """A word of memory keeps the row above, and then the target with that row added.
 
         At an edge a row is absent, and the other counts twice unless the rule is `zero`.
         """
@@ -163,15 +179,3 @@ def formulas(subject: Subject) -> dict[str, Callable[..., Sequence[Number]]]:
         (clips and subject.kind == "undecimated", "mean of the two copies", lambda a, b: [a + b >> 1]),
     ]
     return {name: formula for is_used, name, formula in table if is_used}
-
-
-def prove_stalls(netlist: Netlist, name: str, enables: dict[int, int], facts: Values) -> None:
-    """One register stops all those of a part, so a stall cannot bring its operands out of step."""
-    terms = netlist.terms
-    conditions = terms.substituted(sorted(set(enables.values())), facts)
-    for leader, level in itertools.product(netlist.registers_under(conditions[:1]), (0, 1)):
-        if example(terms, terms.any(*terms.substituted(conditions, {leader: level}))) is None:
-            return
-    if conditions:
-        registers = sorted({terms.name_of(bit) for bit in enables})
-        raise NotProved(f"{name}: no one stall is shown to stop all of {', '.join(registers[:8])}")

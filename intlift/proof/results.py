@@ -36,7 +36,7 @@ class Result(NamedTuple):
 def find_results(
     machine: Machine, transform: Transform, ports: tuple[Slots, Slots], last: int
 ) -> list[list[Result]]:
-    """For each lane of each step, the likely words. It refutes a core whose output is wrong on these samples."""
+    """For each lane of each step, the likely words. A wrong output in the run refutes the core."""
     slots, chance = ports[0], random.Random(0)
     line = Line(0, (_BEATS + last) * slots.count)
     samples = [chance.randint(*transform.source_range) for _ in range(line.stop)]
@@ -100,13 +100,13 @@ def _check_output(
             if is_constant(bits) and number(bits, slots.signed) != due[position]:
                 start = ", ".join(map(str, given[: min(position + 4, 12)]))
                 raise Refuted(
-                    f"m_axis_tdata gives {number(bits, slots.signed)} in place of {due[position]} at position "
-                    f"{position} of a random line, which starts {start}"
+                    f"m_axis_tdata gives {number(bits, slots.signed)} in place of {due[position]} at "
+                    f"position {position} of a random line, which starts {start}"
                 )
 
 
 def _is_new(table: list[list[int]], row: int, lane: int, lanes: int) -> bool:
-    """Whether the row has values that no earlier one has. Otherwise an earlier word would pass for it."""
+    """Whether the row has values that no earlier one has. If not, an earlier word would pass for it."""
     positions = range(_FURTHEST_MOVE * lanes + lane, (_BEATS - _FURTHEST_MOVE) * lanes, lanes)
     return not any(
         all(abs(table[row][p]) == abs(earlier[p + offset]) for p in positions)

@@ -35,7 +35,7 @@ def difference(terms: Terms, a: Bits, b: Bits, given: int = ONE) -> Values | Non
 
 
 def example(terms: Terms, goal: int) -> Values | None:
-    """Values of the variables' bits, within their ranges, that make `goal` high. None proves there are none."""
+    """Values of the variables' bits, within their ranges, that make `goal` high; or None if none do."""
     if goal == ZERO:
         return None
     if goal == UNKNOWN:

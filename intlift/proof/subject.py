@@ -21,7 +21,10 @@ class Pass(NamedTuple):
 
 
 class Subject(NamedTuple):
-    """`ports` has directions and widths, and `line_ports` are those of a line core. `unproved` lists, in words, what no hint leads to."""
+    """`ports` has directions and widths, and `line_ports` are those of a line core.
+
+    `unproved` lists, in words, what no hint leads to.
+    """
 
     module: str
     ports: Mapping[str, tuple[str, int]]
@@ -35,4 +38,5 @@ class Subject(NamedTuple):
     buses: Sequence[Handshake]
     line_ports: tuple[Slots, Slots] | None
     multipliers: bool
+    may_be_folded: bool
     unproved: Sequence[str]

@@ -127,7 +127,7 @@ class Terms:
         return () if operator == "variable" else operands[:1] if operator == "bit" else operands
 
     def cone(self, roots: Iterable[int], stop: Any = ()) -> list[int]:
-        """The terms that the roots depend on, operands first. It has those in `stop`, but not what is behind."""
+        """The terms that the roots depend on, operands first. It does not look behind those in `stop`."""
         seen = set(roots)
         pending = list(seen)
         while pending:

@@ -46,7 +46,7 @@ def _pointwise(name: str, function: Callable[[Number], Number]) -> Stage:
 
 
 def rows_of(stages: Sequence[Stage], line: Line, first: Row, instead: Any = None) -> list[Row]:
-    """`first`, and each stage's row. `instead(stage, position)` may give a value in place of working it out."""
+    """`first`, and each stage's row. `instead(stage, position)` may give a value outright."""
 
     def value(index: int, position: int) -> Number:
         stage = stages[index]
@@ -61,7 +61,7 @@ def rows_of(stages: Sequence[Stage], line: Line, first: Row, instead: Any = None
 
 @dataclass(frozen=True)
 class Transform:
-    """Row 0 holds the variables that the input port's values are made from, and row `n` follows `stages[n-1]`.
+    """Row 0 holds the variables that the input port's values are made from. Each stage adds a row.
 
     `ranges[lone][n][parity]` bounds row `n`, for all rows but the last. `source` makes a line of row 0 from
     values within `source_range`.

@@ -2,9 +2,9 @@
 
 from intlift.proof.hints import Hint, Probe
 from intlift.proof.integers import Integer
-from intlift.proof.netlist import RESET, Netlist
+from intlift.proof.netlist import Netlist
 from intlift.proof.outcomes import NotProved
-from intlift.proof.terms import ONE, UNKNOWN, ZERO, Bits, Ranged, Values, width_of
+from intlift.proof.terms import ONE, UNKNOWN, Bits, Ranged, Values
 
 
 class Impossible(Exception):

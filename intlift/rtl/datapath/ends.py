@@ -35,7 +35,7 @@ def to_samples(spec: CoreSpec, pipe: Pipeline, lanes: Sequence[Word]) -> list[Wo
     for slot, word in enumerate(_colour(spec, pipe, lanes)):
         pipe.section = "samples"
         if options.guard_bits:
-            word = rounded_right(pipe, f"unguard_lane{slot}", word, options.guard_bits, "the guard bits")
+            word = rounded_right(pipe, f"unguard_lane{slot}", word, options.guard_bits)
         word = clipped(pipe, f"clip_lane{slot}", word, centred) if options.clips else word.narrowed(centred)
         samples.append(_top_bit_flipped(pipe, word, options.samples) if options.dc_shift else word)
     return samples
@@ -99,7 +99,7 @@ def dropped(pipe: Pipeline, name: str, word: Word, bits: int) -> Word:
     return by_formula(pipe, "rounding of the dropped bits", name, given, result)
 
 
-def rounded_right(pipe: Pipeline, name: str, word: Word, bits: int, what: str) -> Word:
+def rounded_right(pipe: Pipeline, name: str, word: Word, bits: int, what: str = "the guard bits") -> Word:
     """`word / 2**bits`, rounded to the nearest, with halves going up. `what` names the bits."""
     result = unshifted(pipe, name, _at_least(word, bits + 1), bits)
     return by_formula(pipe, f"rounding of {what}", name, word, result)

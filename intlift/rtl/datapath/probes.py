@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from amaranth import Const, Shape, Signal, Value
+from amaranth import Shape, Signal, Value
 
 from intlift.proof.hints import PROBE, Hint, Probe
 from intlift.rtl.datapath.pipeline import Pipeline, Word, shape_of
@@ -36,7 +36,9 @@ def probed(
         hints.probes += 1
         signal = Signal(shape, name=f"probe{hints.probes}", attrs={PROBE: hints.probes, "keep": 1})
         pipe.m.d.comb += signal.eq(word.value)
-        through = word if isinstance(word.value, Const) else replace(word, value=signal)
+        # Logic that fills its stage has no name yet. Its register must read the wire, and not a copy.
+        is_unnamed = word.depth >= pipe.capacity and word not in pipe._delayed
+        through = replace(word, value=signal) if is_unnamed else word
         return Probe(hints.probes, word.stage, *word.range, shape.signed), through
 
     taps = {role: wire(word, shape_of(word.range))[0] for role, word in inputs.items()}
