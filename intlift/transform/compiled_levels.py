@@ -1,8 +1,8 @@
 """A whole decomposition in the compiled kernel."""
 
 import functools
+import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from intlift.scheme.decomposition import Decomposition
 from intlift.transform import kernel
 from intlift.transform.arithmetic import operation_of
 from intlift.transform.boundary import stand_in
+from intlift.transform.chains import Chain, Prepared, chains_of
+from intlift.transform.kernel import Status
 from intlift.transform.layout import LevelLayout, Span
 from intlift.transform.plan import COLOUR_CODES, LinePass, LineStep, Settings
 from intlift.transform.samples import INTEGERS, coefficient_dtypes, in_dtype
@@ -47,19 +49,21 @@ class CompiledLevels:
         self._decomposition = decomposition
         self._layouts = layouts
         self.integer = decomposition.integer
-        self._plans: dict[tuple[bool, int], list[kernel.Prepared]] = {}
-        self._shapes = [layout.shape for layout in layouts]
-        self._usable = bool(layouts) and all(all(shape) for shape in self._shapes)
+        self._plans: dict[tuple[bool, int], list[Prepared]] = {}
+        self._chains: dict[tuple[bool, int, int], list[Chain]] = {}
+        self._usable = bool(layouts) and all(all(layout.shape) for layout in layouts)
 
-    def _prepared(self, inverse: bool, dtype: np.dtype) -> list[kernel.Prepared]:
+    def chains(self, inverse: bool, dtype: np.dtype, threads: int) -> list[Chain]:
         key = inverse, 4 if self.integer else dtype.itemsize
         if not self._usable or not kernel.takes(dtype):
             raise kernel.Declined
-        if key not in self._plans:
-            self._plans[key] = [self._prepare(layout, *key) for layout in self._layouts]
-        return self._plans[key]
+        if (*key, threads) not in self._chains:
+            if key not in self._plans:
+                self._plans[key] = [self._prepare(layout, *key) for layout in self._layouts]
+            self._chains[*key, threads] = chains_of(self._plans[key], inverse, threads)
+        return self._chains[*key, threads]
 
-    def _prepare(self, layout: LevelLayout, inverse: bool, itemsize: int) -> kernel.Prepared:
+    def _prepare(self, layout: LevelLayout, inverse: bool, itemsize: int) -> Prepared:
         whole = self._decomposition
         passes = [
             _line_pass(whole.axes[layout.axes.index(axis)].scheme, axis, layout.spans[axis], inverse)
@@ -80,34 +84,24 @@ class CompiledLevels:
 
     def analyse(self, samples: np.ndarray, result: np.dtype, threads: int) -> np.ndarray:
         """`result` is the dtype of a real transform. Integers take the narrowest that they may."""
-        plans = self._prepared(False, result)
+        chains = self.chains(False, result, threads)
         samples = kernel.readable(samples)
         for store in coefficient_dtypes(samples.dtype) if self.integer else [result]:
             array = np.empty(samples.shape, store)
-            low: np.ndarray | None = samples
-            for plan, shape in zip(plans, self._shapes[1:], strict=False):
-                # The next level's input may need more bits than any coefficient does.
-                low = _first_that_fits(plan, [low, array, None], shape, _from(store), threads)
-                if low is None:
-                    break
-            if low is not None and kernel.run(plans[-1], (low, array, array), store, threads):
+            if _analysed(chains, samples, array):
                 return array
         raise kernel.Declined
 
     def synthesise(self, array: np.ndarray, wanted: np.dtype, threads: int) -> np.ndarray:
         """Integers come in the dtype `wanted` if it holds them, and else in `array`'s or a wider one."""
-        plans = self._prepared(True, array.dtype)
+        chains = self.chains(True, array.dtype, threads)
         low = array = kernel.readable(array)
         stores = _from(array.dtype)
         is_plain = self.integer and wanted.kind in "iu" and wanted.isnative
-        for number in range(len(plans) - 1, -1, -1):
-            dtypes = (wanted, *stores) if is_plain and not number else stores
-            samples = _first_that_fits(
-                plans[number], [None, array, low], self._shapes[number], dtypes, threads
+        for chain in chains[::-1]:
+            low = _synthesised(
+                chain, array, low, (wanted, *stores) if is_plain and chain is chains[0] else stores
             )
-            if samples is None:
-                raise kernel.Declined
-            low = samples
         return low if is_plain or not self.integer else in_dtype(low, wanted, stores)
 
 
@@ -120,13 +114,24 @@ def _from(dtype: np.dtype) -> tuple[np.dtype, ...]:
     )
 
 
-def _first_that_fits(
-    plan: kernel.Prepared, arrays: list[Any], shape: tuple[int, ...], dtypes: Sequence[np.dtype], threads: int
-) -> np.ndarray | None:
-    """Runs a level with a new array in the place of the first or the last of `arrays`, whichever is None."""
-    place = 0 if arrays[0] is None else -1
+def _analysed(chains: Sequence[Chain], samples: np.ndarray, array: np.ndarray) -> bool:
+    """Fills `array` with the coefficients. False if one did not fit."""
+    for chain, following in itertools.pairwise(chains):
+        # The next level's input may need more bits than any coefficient does.
+        for dtype in _from(array.dtype):
+            low = np.empty(following.shape, dtype)
+            if (status := kernel.run(chain, samples, array, low)) != Status.OUTPUT_TOO_NARROW:
+                break
+        if status != Status.DONE:
+            return False
+        samples = low
+    return kernel.run(chains[-1], samples, array, array) == Status.DONE
+
+
+def _synthesised(chain: Chain, array: np.ndarray, low: np.ndarray, dtypes: Sequence[np.dtype]) -> np.ndarray:
+    """The chain's samples, in the first of `dtypes` that holds them."""
     for dtype in dtypes:
-        arrays[place] = np.empty(shape, dtype)
-        if kernel.run(plan, arrays, dtype, threads):
-            return arrays[place]
-    return None
+        samples = np.empty(chain.shape, dtype)
+        if kernel.run(chain, samples, array, low) == Status.DONE:
+            return samples
+    raise kernel.Declined

@@ -1,40 +1,50 @@
 """The compiled kernel, where it was built. NumPy does whatever it declines."""
 
+import enum
 import functools
 import importlib
 import os
 from collections.abc import Sequence
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from intlift import limits
 from intlift.errors import InputError
-from intlift.transform.plan import LinePass, Settings, plan_numbers
+from intlift.transform.chains import Chain, Prepared
+from intlift.transform.plan import LinePass, Settings, planned
 
-try:
-    compiled: ModuleType | None = importlib.import_module("intlift.transform._kernel")
-except ImportError:
-    compiled = None
+_INTERFACE = 2
 
-# Set in tests, to run the loops that a processor without vector extensions would.
-baseline = False
 
-_INT32, _INT64 = 4, 6
-_FLOATS = {np.dtype(np.float32): 8, np.dtype(np.float64): 9}
-_DONE, _WORK_TOO_NARROW = 0, 1
-# Starting a thread takes about as long as this many samples do.
-_SAMPLES_FOR_A_THREAD = 1 << 18
+def _loaded() -> ModuleType | None:
+    """A checkout may still hold a kernel that was built from older sources."""
+    try:
+        module = importlib.import_module("intlift.transform._kernel")
+    except ImportError:
+        return None
+    return module if getattr(module, "interface", None) == _INTERFACE else None
+
+
+compiled = _loaded()
+# The best that may be used: 0 is plain, 1 is AVX2 and 2 is AVX-512. Tests set it, to run them all.
+instructions = 2
+
+_FLOATS = (np.dtype(np.float32), np.dtype(np.float64))
+
+
+class Status(enum.IntEnum):
+    """The output is the low band, or in an inverse the samples."""
+
+    DONE = 0
+    OUTPUT_TOO_NARROW = 1
+    BANDS_TOO_NARROW = 2
+    LANES_TOO_NARROW = 3
 
 
 class Declined(Exception):
     """The kernel has no such plan, or its 64 bits were too few by its cautious count."""
-
-
-class Prepared(NamedTuple):
-    plan: Any
-    tiles: int
 
 
 @functools.cache
@@ -55,9 +65,8 @@ def thread_count(workers: Any) -> int:
 def prepare(shape: Sequence[int], passes: Sequence[LinePass], settings: Settings, itemsize: int) -> Prepared:
     assert compiled is not None
     try:
-        return Prepared(
-            *compiled.prepare(np.array(plan_numbers(shape, passes, settings, itemsize), float).tobytes())
-        )
+        numbers, tilings = planned(shape, passes, settings, itemsize)
+        return Prepared(compiled.prepare(np.array(numbers, float).tobytes()), tuple(shape), tilings)
     except (ValueError, OverflowError):
         raise Declined from None
 
@@ -74,30 +83,22 @@ def readable(array: np.ndarray) -> np.ndarray:
     return array.astype(array.dtype.newbyteorder("="))
 
 
-def run(prepared: Prepared, arrays: Sequence[np.ndarray], output: np.dtype, threads: int) -> bool:
-    """`arrays` are the samples, the bands and the low band. False if a result did not fit its array."""
-    assert compiled is not None
-    plan, tiles = prepared
-    threads = min(threads, tiles, arrays[0].size // _SAMPLES_FOR_A_THREAD) if tiles > 1 else 1
-    for work in (_FLOATS[output],) if output.kind == "f" else (_INT32, _INT64):
-        if threads > 1:
-            status = max(_in_threads(prepared, arrays, work, threads))
-        else:
-            status = compiled.run(plan, *arrays, work, 0, tiles, baseline)
-        if status != _WORK_TOO_NARROW:
-            return status == _DONE
-    raise Declined
+def run(chain: Chain, samples: np.ndarray, bands: np.ndarray, low: np.ndarray) -> int:
+    """Returns a `Status`. `low` is the band that is low on every axis of the chain's deepest level."""
 
-
-def _in_threads(prepared: Prepared, arrays: Sequence[np.ndarray], work: int, threads: int) -> list[int]:
-    from concurrent.futures import ThreadPoolExecutor
-
-    def share(number: int) -> int:
+    def run_share(share: tuple[int, ...]) -> int:
         assert compiled is not None
-        first, stop = (prepared.tiles * n // threads for n in (number, number + 1))
-        return compiled.run(prepared.plan, *arrays, work, first, stop, baseline)
+        return compiled.run(chain.plans, chain.sweep, share, samples, bands, low, instructions)
 
-    # A pool of its own, since one that outlived the call would hang in a forked process.
-    with ThreadPoolExecutor(threads - 1) as pool:
-        others = [pool.submit(share, number) for number in range(1, threads)]
-        return [share(0), *(future.result() for future in others)]
+    if len(chain.shares) == 1:
+        status = run_share(chain.shares[0])
+    else:
+        from concurrent.futures import ThreadPoolExecutor
+
+        # A pool of its own, since one that outlived the call would hang in a forked process.
+        with ThreadPoolExecutor(len(chain.shares) - 1) as pool:
+            others = pool.map(run_share, chain.shares[1:])
+            status = max(run_share(chain.shares[0]), *others)
+    if status == Status.LANES_TOO_NARROW:
+        raise Declined
+    return status

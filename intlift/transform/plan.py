@@ -1,19 +1,20 @@
 """One level as the numbers that the compiled kernel reads. `c/kernel.h` says what each means."""
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from intlift.transform.arithmetic import Operation
+from intlift.transform.arithmetic import Group, Operation
 from intlift.transform.boundary import StandIn
 
 # Measured: larger tiles leave the cache, and smaller ones spend more on their halos.
-TILE_BYTES = 1_000_000
+TILE_BYTES = 800_000
+# A tile that has no pass across its rows gains nothing from being larger than the nearest cache.
+ROWS_BYTES = 64_000
 # How many times its halo a tile owns along an axis, at the least. Less would do the same work too often.
 LEAST_HALOS = 8
 _LONGEST_ROW = 4096
 _SHORTEST_ROW = 16
-_SHORTEST_LINE = 128
 COLOUR_CODES = {None: 0, "rct": 1, "ycocg": 2}
 BRANCH_CODES = {"mean": 0, "low": 1, "high": 2}
 
@@ -40,7 +41,7 @@ class LinePass(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """In the order that the kernel reads them, less the colours' place."""
+    """In the order that the kernel reads them, less the channels' place."""
 
     inverse: bool
     undecimated: bool = False
@@ -52,6 +53,19 @@ class Settings(NamedTuple):
     drop_bits: int = 0
     weight: int = 0
     low_is_final: bool = False
+
+
+class Tiling(NamedTuple):
+    """An axis of `length` samples. A tile owns at most `tile` of them, and holds `halo` more on each side."""
+
+    periodic: bool
+    length: int
+    tile: int
+    halo: int
+
+    @property
+    def tiles(self) -> int:
+        return -(-self.length // self.tile)
 
 
 def _fills(step: LineStep) -> list[tuple[int, ...]]:
@@ -73,33 +87,39 @@ def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[floa
     operation = step.operation
     # To take off a floor is to add the floor of the negated sum, with the opposite bias.
     bias = operation.bias if operation.sign > 0 else (1 << operation.shift) - 1 - operation.bias
-    yield from (operation.target, operation.shift, bias, len(operation.offsets))
-    for weight, offsets, floors in operation.groups:
-        for offset in offsets:
-            yield from (step.moves[offset], operation.sign * weight, offset == offsets[-1], len(floors))
-            for sign, bits in floors:
-                yield from (operation.sign * sign < 0, min(bits, 63))
+    groups = operation.groups
+    if len(operation.offsets) > 2 and isinstance(groups[0].weight, float):
+        # The order of a sum of floats decides its last bits, and that order is tap by tap.
+        groups = [Group(group.weight, [offset]) for group in groups for offset in group.offsets]
+    yield from (operation.target, operation.shift, bias, len(groups))
+    for weight, offsets, floors in groups:
+        yield operation.sign * weight
+        added, taken = (
+            [min(bits, 63) for sign, bits in floors if sign * operation.sign == wanted] for wanted in (1, -1)
+        )
+        for items in ([step.moves[offset] for offset in offsets], added, taken):
+            yield from (len(items), *items)
     yield len(fills)
     for fill in fills:
         yield from fill
 
 
-def _scratch_order(shape: Sequence[int], transformed: Container[int], colour: bool) -> list[int]:
+def _scratch_order(shape: Sequence[int], colour: bool) -> list[int]:
     """The axes from the outermost. A short last axis, such as that of the colours, goes outside."""
     candidates = range(len(shape) - colour)
-    long = [a for a in candidates if shape[a] >= (_SHORTEST_LINE if a in transformed else _SHORTEST_ROW)]
+    long = [axis for axis in candidates if shape[axis] >= _SHORTEST_ROW]
     inner = long[-1] if long else max(reversed(candidates), key=shape.__getitem__)
     return [*range(inner + 1, len(shape)), *range(inner + 1)]
 
 
 def _tiles(
-    shape: Sequence[int], halos: dict[int, int], order: list[int], values: int, colour: bool
+    shape: Sequence[int], halos: dict[int, int], order: list[int], values: int, channels: int | None
 ) -> dict[int, int]:
-    """How much of each axis a tile owns, for about so many `values` in all."""
+    """How much of each axis a tile owns at most, for about so many `values` in all."""
 
     def legal(axis: int, wanted: int) -> int:
         length, halo = shape[axis], halos.get(axis)
-        if colour and axis == len(shape) - 1:
+        if axis == channels:
             return length
         if halo is None:
             return min(length, max(1, wanted))
@@ -118,10 +138,13 @@ def _tiles(
     return tiles
 
 
-def plan_numbers(
+def planned(
     shape: Sequence[int], passes: Sequence[LinePass], settings: Settings, itemsize: int
-) -> list[float]:
-    """`passes` are in the order that they run in, and `itemsize` is that of the arithmetic."""
+) -> tuple[list[float], dict[int, Tiling]]:
+    """The numbers, and each axis's tiling, from the outermost.
+
+    `passes` are in the order that they run in, and `itemsize` is that of the arithmetic.
+    """
     by_axis = {each.axis: each for each in passes}
     fills = {each.axis: [_fills(step) for step in each.steps] for each in passes}
     halos = {}
@@ -130,19 +153,22 @@ def plan_numbers(
         extent = max((abs(fill[4]) + 1 for table in fills[each.axis] for fill in table), default=0)
         halo = max(each.radius, extent if settings.undecimated else 2 * extent)
         halos[each.axis] = halo + halo % 2
-    order = _scratch_order(shape, by_axis, bool(settings.colour))
-    tiles = _tiles(shape, halos, order, TILE_BYTES // itemsize >> settings.undecimated, bool(settings.colour))
-    numbers: list[float] = [len(shape), *settings[:6], order.index(len(shape) - 1), *settings[6:]]
+    order, last = _scratch_order(shape, bool(settings.colour)), len(shape) - 1
+    channels = last if last != order[-1] and last not in by_axis else None
+    size = ROWS_BYTES if set(by_axis) == {order[-1]} else TILE_BYTES
+    tiles = _tiles(shape, halos, order, size // itemsize >> settings.undecimated, channels)
+    # The kernel counts its dims from 1.
+    dims = {None: 0} | {axis: place for place, axis in enumerate(order, 1)}
+    numbers: list[float] = [len(shape), *settings[:6], dims[channels], *settings[6:]]
+    tilings = {}
     for axis in order:
-        if axis in by_axis:
-            each = by_axis[axis]
-            margin = max((abs(move) for step in each.steps for move in step.moves.values()), default=0)
-            numbers += [axis, 1, each.odd_start, each.periodic, shape[axis], tiles[axis], halos[axis], margin]
-        else:
-            numbers += [axis, 0, 0, 0, shape[axis], tiles[axis], 0, 0]
+        each = by_axis.get(axis, LinePass(axis, [], (1, 1), 0, False))
+        margin = max((abs(move) for step in each.steps for move in step.moves.values()), default=0)
+        tiling = tilings[axis] = Tiling(each.periodic, shape[axis], tiles[axis], halos.get(axis, 0))
+        numbers += [axis, axis in by_axis, each.odd_start, *tiling, margin]
     numbers.append(len(passes))
     for each in passes:
-        numbers += [order.index(each.axis), *each.scales, len(each.steps)]
+        numbers += [dims[each.axis], *each.scales, len(each.steps)]
         for step, table in zip(each.steps, fills[each.axis], strict=True):
             numbers += _step_numbers(step, table)
-    return numbers
+    return numbers, tilings

@@ -11,6 +11,7 @@ from intlift.errors import InputError
 from intlift.transform import kernel
 from intlift.transform.arithmetic import Operation, apply
 from intlift.transform.boundary import StandIn, stand_ins
+from intlift.transform.chains import Chain, chains_of
 from intlift.transform.plan import BRANCH_CODES, LinePass, LineStep, Settings
 from intlift.transform.samples import TOO_LARGE, magnitude
 from intlift.transform.undecimated_steps import UndecimatedSteps
@@ -34,9 +35,9 @@ class UndecimatedPass(NamedTuple):
     def split(self, samples: np.ndarray, dtype: np.dtype, threads: int) -> list[np.ndarray]:
         """The low and the high band, in this dtype."""
         with suppress(kernel.Declined):
-            plan = _prepared(self, samples.shape, dtype, None, kernel.takes(dtype))
+            chain = _prepared(self, samples.shape, dtype, None, threads, kernel.takes(dtype))
             low, high = np.empty(samples.shape, dtype), np.empty(samples.shape, dtype)
-            kernel.run(plan, (kernel.readable(samples), high, low), dtype, threads)
+            kernel.run(chain, kernel.readable(samples), high, low)
             return [low, high]
         bands = [np.moveaxis(samples.astype(dtype), self.axis, -1) for _ in range(2)]
         _lift(bands, self.in_turn(False), self.spread)
@@ -47,9 +48,9 @@ class UndecimatedPass(NamedTuple):
     def joined(self, low: np.ndarray, high: np.ndarray, branch: str, threads: int) -> np.ndarray:
         """The samples, in the bands' dtype."""
         with suppress(kernel.Declined):
-            plan = _prepared(self, low.shape, low.dtype, branch, kernel.takes(low.dtype))
+            chain = _prepared(self, low.shape, low.dtype, branch, threads, kernel.takes(low.dtype))
             samples = np.empty(low.shape, low.dtype)
-            kernel.run(plan, (samples, kernel.readable(high), kernel.readable(low)), low.dtype, threads)
+            kernel.run(chain, samples, kernel.readable(high), kernel.readable(low))
             return samples
         pairs = zip((low, high), self.steps.scale, strict=True)
         a, b = (band * scale if self.steps.integer else band / scale for band, scale in pairs)
@@ -61,8 +62,13 @@ class UndecimatedPass(NamedTuple):
 
 @functools.lru_cache(maxsize=256)
 def _prepared(
-    level: UndecimatedPass, shape: tuple[int, ...], dtype: np.dtype, branch: str | None, is_built: bool
-) -> kernel.Prepared:
+    level: UndecimatedPass,
+    shape: tuple[int, ...],
+    dtype: np.dtype,
+    branch: str | None,
+    threads: int,
+    is_built: bool,
+) -> Chain:
     """The inverse's plan if there is a `branch`."""
     inverse, length, spread = branch is not None, shape[level.axis], level.spread
     reaches = [max(map(abs, operation.offsets)) for operation, _ in level.in_turn(inverse)]
@@ -83,7 +89,7 @@ def _prepared(
     radius = sum(reach + 3 for reach in reaches) * spread
     line = LinePass(level.axis, steps, (low, high), radius, "periodization" in level.modes)
     settings = Settings(inverse, undecimated=True, branch=BRANCH_CODES[branch or "mean"])
-    return kernel.prepare(shape, [line], settings, dtype.itemsize)
+    return chains_of([kernel.prepare(shape, [line], settings, dtype.itemsize)], inverse, threads)[0]
 
 
 def _outside(mode: str, length: int, spread: int, index: int) -> StandIn:

@@ -4,7 +4,7 @@ from contextlib import contextmanager, nullcontext
 
 import pytest
 
-from intlift.transform import coefficients, kernel, plan, undecimated_pass
+from intlift.transform import chains, coefficients, kernel, plan, undecimated_pass
 
 BUILT = kernel.compiled
 
@@ -29,8 +29,14 @@ def in_numpy():
     return patched(kernel, compiled=None)
 
 
+@contextmanager
 def in_small_tiles():
-    return patched(plan, TILE_BYTES=64, LEAST_HALOS=1, _LONGEST_ROW=8, _SHORTEST_LINE=4, _SHORTEST_ROW=4)
+    """So that small arrays have many tiles, windows that slide, and shares for threads."""
+    with (
+        patched(plan, TILE_BYTES=64, ROWS_BYTES=64, LEAST_HALOS=1, _LONGEST_ROW=8, _SHORTEST_ROW=4),
+        patched(chains, SAMPLES_FOR_A_THREAD=8, LEAST_SHARE=1, SMALL_BAND=64),
+    ):
+        yield
 
 
 def each_path():

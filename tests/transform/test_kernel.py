@@ -4,6 +4,7 @@ import ctypes
 import dataclasses
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -53,14 +54,20 @@ def samples(draw, dtypes, colour=False):
 
 
 @examples(300)
-@given(st.data(), st.booleans(), st.booleans(), st.sampled_from([None, None, "rct", "ycocg"]))
-def test_the_kernel_equals_numpy(data, real, baseline, colour):
+@given(
+    st.data(),
+    st.booleans(),
+    st.integers(0, 2),
+    st.sampled_from([None, None, "rct", "ycocg"]),
+    st.integers(1, 4),
+)
+def test_the_kernel_equals_numpy(data, real, instructions, colour, workers):
     x = data.draw(samples([*INTEGERS, *["f4", "f8"] * 4 * real], bool(colour)))
     axes = data.draw(st.permutations(range(x.ndim - bool(colour))))[: data.draw(st.integers(1, 3))]
     schemes = [
         dataclasses.replace(
             data.draw(integer_schemes(MODES, reach=5, most_steps=3) | tuned_schemes(reach=3, most_steps=3)),
-            double_lone_odd=baseline,
+            double_lone_odd=data.draw(st.booleans()),
         )
         for _ in axes
     ]
@@ -83,14 +90,15 @@ def test_the_kernel_equals_numpy(data, real, baseline, colour):
         # Any array will do as coefficients, and most are those of no samples.
         dtype = None if real else "u1"
         return (
-            outcome(lambda: lwt(x, **arguments).to_array()),
-            outcome(lambda: ilwt(Coefficients.from_array(x, dtype=dtype, **arguments))),
+            outcome(lambda: lwt(x, workers=workers, **arguments).to_array()),
+            outcome(lambda: ilwt(Coefficients.from_array(x, dtype=dtype, **arguments), workers=workers)),
         )
 
     with in_numpy():
         slow = both_ways()
-    with in_small_tiles(), patched(kernel, baseline=baseline):
-        assert all(map(same, both_ways(), slow))
+    for tiles in (in_small_tiles(), nullcontext()):
+        with tiles, patched(kernel, instructions=instructions):
+            assert all(map(same, both_ways(), slow))
 
 
 @examples(100)
@@ -151,8 +159,8 @@ def test_any_buffer_is_safe_and_right(dtype, order, tmp_path, rng):
             assert np.allclose(got.to_array(), wanted, atol=1e-3) and np.allclose(ilwt(got), x, atol=1e-3)
 
 
-def plan_of(shape):
-    return lwt(np.zeros(shape, int), "5/3")._compiled._prepared(False, np.dtype(int))[0]
+def chain_of(shape, levels=1):
+    return lwt(np.zeros(shape, int), "5/3", levels)._compiled.chains(False, np.dtype(int), 1)[0]
 
 
 @pytest.mark.parametrize(
@@ -173,37 +181,58 @@ def plan_of(shape):
 )
 @pytest.mark.parametrize("place", [0, 1])
 def test_the_kernel_itself_refuses_what_it_does_not_know(spoil, place):
-    prepared, arrays = plan_of((6, 8)), [np.zeros((6, 8), "i4") for _ in range(3)]
+    chain, arrays = chain_of((6, 8)), [np.zeros((6, 8), "i4") for _ in range(3)]
     arrays[place] = spoil(arrays[place])
     with pytest.raises((ValueError, TypeError, BufferError)):
-        kernel.compiled.run(prepared.plan, *arrays, 4, 0, prepared.tiles, False)
+        kernel.run(chain, *arrays)
 
 
 def test_the_kernel_reads_ctypes_and_writes_no_constant():
-    prepared, result = plan_of((2, 4)), np.zeros((2, 4), "i4")
+    chain, result = chain_of((2, 4)), np.zeros((2, 4), "i4")
     samples = (ctypes.c_int16 * 4 * 2)((1, 2, 3, 4), (5, 6, 7, 9))
-    assert kernel.compiled.run(prepared.plan, samples, result, result, 4, 0, 1, False) == 0
+    assert kernel.run(chain, samples, result, result) == 0
     assert (result == lwt(np.array(samples), "5/3").to_array()).all()
     result.flags.writeable = False
     with pytest.raises(ValueError, match="read-only"):
-        kernel.compiled.run(prepared.plan, samples, result, result, 4, 0, 1, False)
+        kernel.run(chain, samples, result, result)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"sweep": 2},
+        {"shares": [(0, 3, 0, 5)]},
+        {"shares": [(1, 3, 0, 4)]},
+        {"shares": [(0, 3)]},
+        {"plans": ()},
+    ],
+)
+def test_the_kernel_refuses_a_chain_whose_parts_disagree(change):
+    chain, arrays = chain_of((6, 8), 2), np.zeros((3, 6, 8), "i4")
+    assert kernel.run(chain, *arrays) == 0
+    for spoiled in (chain._replace(**change), chain._replace(plans=chain.plans[::-1])):
+        with pytest.raises(ValueError, match="do not agree"):
+            kernel.run(spoiled, *arrays)
 
 
 @examples(300)
-@given(st.data())
-def test_no_plan_leaves_its_memory(data):
-    layout = lwt(np.zeros((9, 70), int), "db2", mode="periodization")
-    scheme, spans = layout._decomposition.axes[0].scheme, layout._layouts[0].spans
-    passes = [compiled_levels._line_pass(scheme, axis, spans[axis], False) for axis in (0, 1)]
-    with in_small_tiles():
-        numbers = np.array(plan.plan_numbers((9, 70), passes, plan.Settings(False), 4), float)
+@given(st.data(), st.booleans(), st.sampled_from(["periodization", "reflect"]), st.integers(0, 1))
+def test_no_plan_leaves_its_memory(data, inverse, mode, sweep):
+    layout = lwt(np.zeros((9, 70), int), "db2", 2, mode=mode)
+    scheme, levels = layout._decomposition.axes[0].scheme, []
+    for level in layout._layouts:
+        passes = [compiled_levels._line_pass(scheme, axis, level.spans[axis], inverse) for axis in (0, 1)]
+        with in_small_tiles():
+            levels.append(np.array(plan.planned(level.shape, passes, plan.Settings(inverse), 4)[0], float))
     for _ in range(data.draw(st.integers(1, 3))):
+        numbers = levels[data.draw(st.integers(0, 1))]
         place = data.draw(st.integers(0, 40) | st.integers(0, len(numbers) - 1))
         numbers[place] = data.draw(st.integers(-3, 12) | st.sampled_from([32, 70, 1e9, 1e15, np.nan]))
     frames = np.ones((3, 11, 72), "i4")
     try:
-        spoiled, tiles = kernel.compiled.prepare(numbers.tobytes())
-        kernel.compiled.run(spoiled, *frames[:, 1:-1, 1:-1], 4, 0, tiles, False)
+        plans = tuple(kernel.compiled.prepare(numbers.tobytes()) for numbers in levels)
+        share = (0, 9, 0, 70) if inverse else (0, 5, 0, 35)
+        kernel.compiled.run(plans, sweep, share, *frames[:, 1:-1, 1:-1], 2)
     except (ValueError, MemoryError):
         pass
     assert (frames[:, [0, -1]] == 1).all() and (frames[:, :, [0, -1]] == 1).all()

@@ -1,296 +1,65 @@
-/* The loops for one type of arithmetic. `loops.c` includes this once for each, and for each instruction set.
- *
- * T is the type, and NAME(x) makes a name unique. For an integer, U is its unsigned twin, in which sums wrap
- * safely, and LIMIT is the greatest size of a value.
- */
-#ifdef U
-#define PLUS(a, b) ((T)((U)(a) + (U)(b)))
-#define MINUS(a, b) ((T)((U)(a) - (U)(b)))
-#define TIMES(a, b) ((T)((U)(a) * (U)(b)))
-#define HALVED(a, bits) ((a) >> (bits))
-#define NUMBER(x) ((T)(int64_t)(x))
-#define EACH_SOURCE(X) EACH_INTEGER(X)
-#define EACH_TARGET(X) EACH_INTEGER(X)
-/* Not zero if converting `value` to `converted` changed it. */
-#define CHANGED(value, converted, FROM, TO) \
-    (sizeof(FROM) < sizeof(TO) && (IS_SIGNED(TO) || !IS_SIGNED(FROM)) ? 0 \
-     : sizeof(FROM) > sizeof(TO) && IS_SIGNED(FROM) ? (U)((FROM)(converted) != (value)) \
-     : (U)((FROM)(converted) != (value)) | (U)(((value) > 0) != ((converted) > 0)))
-typedef U NAME(Flags);
-#else
-#define PLUS(a, b) ((a) + (b))
-#define MINUS(a, b) ((a) - (b))
-#define TIMES(a, b) ((a) * (b))
-#define HALVED(a, bits) ((a) / (T)((int64_t)1 << (bits)))
-#define NUMBER(x) ((T)(x))
-#define EACH_SOURCE(X) EACH_INTEGER(X) EACH_FLOAT(X)
-#define EACH_TARGET(X) EACH_FLOAT(X)
-#define CHANGED(value, converted, FROM, TO) 0
-typedef int NAME(Flags);
+/* The inner loops. Each is compiled for several instruction sets, and the processor decides which of them run. */
+#ifndef INTLIFT_LOOPS_H
+#define INTLIFT_LOOPS_H
+
+#include "kernel.h"
+
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(INTLIFT_PLAIN_C)
+#define HAS_X86_VECTORS
+#define FOR_AVX2 __attribute__((target("avx2")))
+#define FOR_AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
 #endif
 
-/* Each copy has a loop for neighbouring values, which the compiler vectorises, and one for any stride. */
-#define EITHER_STRIDE(ARRAY, LOOP) \
-    if (stride == (index_t)sizeof(ARRAY)) { const index_t gap = 1; LOOP } \
-    else { const index_t gap = stride / (index_t)sizeof(ARRAY); LOOP }
-#define COPY(to, from, FROM, TO) \
-    { FROM value = (from); TO converted = (TO)value; to = converted; changed |= CHANGED(value, converted, FROM, TO); }
+/* The arithmetic may read this many bytes past a block. It writes back what it found there. */
+#define OVERRUN 256
 
-static TARGET int NAME(load)(void *to, const char *from, index_t count, index_t stride, Type type)
-{
-    T *restrict work = to;
-    NAME(Flags) changed = 0;
-#define CASE(code, ARRAY) case code: { \
-        const ARRAY *restrict array = (const ARRAY *)from; \
-        EITHER_STRIDE(ARRAY, for (index_t i = 0; i < count; i++) COPY(work[i], array[i * gap], ARRAY, T)) \
-        return changed != 0; }
-    switch (type) { EACH_SOURCE(CASE) default: return 1; }
-#undef CASE
-}
+/* `rows` runs of `width` values in the scratch memory, which start `stride` values apart. */
+typedef struct {
+    index_t rows, width, stride;
+} Block;
 
-static TARGET int NAME(store)(char *to, const void *from, index_t count, index_t stride, Type type)
-{
-    const T *restrict work = from;
-    NAME(Flags) changed = 0;
-#define CASE(code, ARRAY) case code: { \
-        ARRAY *restrict array = (ARRAY *)to; \
-        EITHER_STRIDE(ARRAY, for (index_t i = 0; i < count; i++) COPY(array[i * gap], work[i], T, ARRAY)) \
-        return changed != 0; }
-    switch (type) { EACH_TARGET(CASE) default: return 1; }
-#undef CASE
-}
+/* How a step takes its sum: in the values' own lanes, in lanes twice as wide, or for high and low bits apart. */
+typedef enum { NARROW, DOUBLED, IN_HALVES } Sums;
 
-static TARGET int NAME(split)(void *first, void *second, const char *from, index_t pairs, index_t stride, Type type)
-{
-    T *restrict a = first, *restrict b = second;
-    NAME(Flags) changed = 0;
-#define CASE(code, ARRAY) case code: { \
-        const ARRAY *restrict array = (const ARRAY *)from; \
-        EITHER_STRIDE(ARRAY, for (index_t i = 0; i < pairs; i++) { \
-            COPY(a[i], array[2 * i * gap], ARRAY, T) COPY(b[i], array[(2 * i + 1) * gap], ARRAY, T) }) \
-        return changed != 0; }
-    switch (type) { EACH_SOURCE(CASE) default: return 1; }
-#undef CASE
-}
+/* The arithmetic in one type of lane. `limit` is the greatest size of a value, or 0 for floats. */
+typedef struct {
+    Type type;
+    index_t size;
+    double limit;
+    int can_double;
+    /* Neighbours along the step's axis lie `pitch` values apart. */
+    void (*lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step, Sums sums);
+    void (*fill)(void *outside, const void *inside, const Block *block, const Fill *fill);
+    /* `(value + offset) * factor` */
+    void (*scale)(void *values, const Block *block, double offset, double factor);
+    void (*shift_down)(void *values, const Block *block, int bits, int to_nearest);
+    void (*mean)(void *first, const void *second, const Block *block);
+    void (*colour)(void *red, void *green, void *blue, const Block *block, Colour kind, int inverse);
+    /* These two are for integers alone. */
+    void (*drop)(void *values, const Block *block, int bits);
+    double (*measure)(const void *values, const Block *block);
+} Lanes;
 
-static TARGET int NAME(join)(char *to, const void *first, const void *second, index_t pairs, index_t stride, Type type)
-{
-    const T *restrict a = first, *restrict b = second;
-    NAME(Flags) changed = 0;
-#define CASE(code, ARRAY) case code: { \
-        ARRAY *restrict array = (ARRAY *)to; \
-        EITHER_STRIDE(ARRAY, for (index_t i = 0; i < pairs; i++) { \
-            COPY(array[2 * i * gap], a[i], T, ARRAY) COPY(array[(2 * i + 1) * gap], b[i], T, ARRAY) }) \
-        return changed != 0; }
-    switch (type) { EACH_TARGET(CASE) default: return 1; }
-#undef CASE
-}
+/* NULL if `type` is no type of lane. */
+const Lanes *lanes_for(Type type, Instructions instructions);
 
-#define EACH_VALUE(block, ...) \
-    for (index_t row = 0; row < (block).rows; row++) \
-        for (index_t i = row * (block).stride, end = i + (block).width; i < end; i++) { __VA_ARGS__; }
+/* `rows` runs of `count` items. The pitches are the bytes from one run to the next. */
+typedef struct {
+    char *to;
+    const char *from;
+    index_t rows, count, to_pitch, from_pitch;
+} Copy;
 
-static TARGET double NAME(measure)(const void *values, Block block)
-{
-#ifdef U
-    const T *v = values;
-    U most = 0;
-    if (block.width == block.stride) block = (Block){1, block.rows * block.width, 0};
-    EACH_VALUE(block, const U size = (U)(v[i] ^ v[i] >> (8 * sizeof(T) - 1)); most = size > most ? size : most)
-    return (double)most + 1;
-#else
-    (void)values, (void)block;
-    return 0;
+typedef struct {
+    /* Returns a bound on the integers' size, or a negative number if one did not fit. */
+    double (*convert)(const Copy *copy, Type from, Type to);
+    /* An item is `ways` values in a row on one side, and as many values that lie `gap` bytes apart on the other. */
+    void (*separate)(const Copy *copy, index_t size, index_t ways, index_t gap);
+    void (*interleave)(const Copy *copy, index_t size, index_t ways, index_t gap);
+} Copies;
+
+const Copies *copies_for(Instructions instructions);
+/* For values that are no neighbours. The steps are the bytes from one to the next. */
+void copy_strided(const Copy *copy, index_t size, index_t to_step, index_t from_step);
+
 #endif
-}
-
-static TARGET void NAME(lift)(void *target, const void *source, Block block, const Step *step, int in_halves)
-{
-    T *restrict t = target;
-    const Tap *taps = step->taps;
-    const index_t count = step->tap_count;
-    const T *restrict a = (const T *)source + taps[0].move * block.stride;
-    const T *restrict b = (const T *)source + taps[count - 1].move * block.stride;
-    const T wa = NUMBER(taps[0].weight), wb = NUMBER(taps[count - 1].weight);
-    const index_t pitch = block.stride;
-    if (block.width == block.stride) block = (Block){1, block.rows * block.width, 0};
-#ifdef U
-    if (step->floor_count) {
-        enum { PIECE = 256 };
-        for (index_t row = 0; row < block.rows; row++)
-            for (index_t start = 0; start < block.width; start += PIECE) {
-                const index_t first = row * block.stride + start;
-                const index_t length = block.width - start < PIECE ? block.width - start : PIECE;
-                T sums[PIECE] = {0}, samples[PIECE] = {0};
-#define EACH for (index_t i = 0; i < length; i++)
-                for (const Tap *tap = taps; tap < taps + count; tap++) {
-                    const T *x = (const T *)source + tap->move * pitch + first, w = NUMBER(tap->weight);
-                    EACH samples[i] = PLUS(samples[i], x[i]);
-                    if (!tap->is_last) continue;
-                    for (const Floor *floor = tap->floors; floor < tap->floors + tap->floor_count; floor++) {
-                        const int bits = floor->bits < 8 * (int)sizeof(T) ? floor->bits : 8 * (int)sizeof(T) - 1;
-                        if (floor->is_negative) EACH sums[i] = MINUS(sums[i], samples[i] >> bits);
-                        else EACH sums[i] = PLUS(sums[i], samples[i] >> bits);
-                    }
-                    EACH sums[i] = PLUS(sums[i], TIMES(w, samples[i])), samples[i] = 0;
-                }
-                const T bias = NUMBER(step->bias);
-                const int shift = step->shift;
-                EACH t[first + i] = PLUS(t[first + i], PLUS(sums[i], bias) >> shift);
-#undef EACH
-            }
-        return;
-    }
-    const T bias = NUMBER(step->bias), mask = (T)(((U)1 << step->shift) - 1);
-    const int shift = step->shift;
-#define CHANGE(sum) (PLUS(sum, bias) >> shift)
-    /* A sum that would overflow is taken in halves: only the samples' low bits can carry a fraction. */
-#define IN_HALVES(sum_of_high, sum_of_low) PLUS(sum_of_high, CHANGE(sum_of_low))
-    if (in_halves && count == 1) {
-        EACH_VALUE(block, t[i] = PLUS(t[i], IN_HALVES(TIMES(wa, a[i] >> shift), TIMES(wa, a[i] & mask))))
-        return;
-    }
-    if (in_halves && count == 2) {
-        EACH_VALUE(block, t[i] = PLUS(t[i], IN_HALVES(PLUS(TIMES(wa, a[i] >> shift), TIMES(wb, b[i] >> shift)),
-                                                      PLUS(TIMES(wa, a[i] & mask), TIMES(wb, b[i] & mask)))))
-        return;
-    }
-#else
-    (void)in_halves;
-#define CHANGE(sum) (sum)
-#endif
-    if (count == 1) {
-        EACH_VALUE(block, t[i] = PLUS(t[i], CHANGE(TIMES(wa, a[i]))))
-    } else if (count == 2 && wa == wb) {
-        EACH_VALUE(block, t[i] = PLUS(t[i], CHANGE(TIMES(wa, PLUS(a[i], b[i])))))
-    } else if (count == 2) {
-        EACH_VALUE(block, t[i] = PLUS(t[i], CHANGE(PLUS(TIMES(wa, a[i]), TIMES(wb, b[i])))))
-    } else {
-        enum { PIECE = 256 };
-        for (index_t row = 0; row < block.rows; row++)
-            for (index_t start = 0; start < block.width; start += PIECE) {
-                const index_t first = row * block.stride + start;
-                const index_t length = block.width - start < PIECE ? block.width - start : PIECE;
-                T sums[PIECE] = {0};
-                for (index_t tap = 0; tap < count; tap++) {
-                    const T *x = (const T *)source + taps[tap].move * pitch + first;
-                    const T w = NUMBER(taps[tap].weight);
-#ifdef U
-                    if (in_halves) {
-                        for (index_t i = 0; i < length; i++) {
-                            t[first + i] = PLUS(t[first + i], TIMES(w, x[i] >> shift));
-                            sums[i] = PLUS(sums[i], TIMES(w, x[i] & mask));
-                        }
-                        continue;
-                    }
-#endif
-                    for (index_t i = 0; i < length; i++) sums[i] = PLUS(sums[i], TIMES(w, x[i]));
-                }
-                for (index_t i = 0; i < length; i++) t[first + i] = PLUS(t[first + i], CHANGE(sums[i]));
-            }
-    }
-#undef CHANGE
-#undef IN_HALVES
-}
-
-static TARGET void NAME(fill)(void *outside, const void *inside, index_t width, double weight, int is_first)
-{
-    T *to = outside;
-    const T *from = inside, w = NUMBER(weight);
-    if (weight == 0) for (index_t i = 0; i < width; i++) to[i] = 0;
-    else if (is_first) for (index_t i = 0; i < width; i++) to[i] = TIMES(w, from[i]);
-    else for (index_t i = 0; i < width; i++) to[i] = PLUS(to[i], TIMES(w, from[i]));
-}
-
-/* Integers are multiplied by a whole number, or halved. */
-static TARGET void NAME(scale)(void *values, Block block, double factor)
-{
-    T *v = values;
-    const T f = NUMBER(factor);
-    if (block.width == block.stride) block = (Block){1, block.rows * block.width, 0};
-    if (factor == 0.5) { EACH_VALUE(block, v[i] = HALVED(v[i], 1)) }
-    else { EACH_VALUE(block, v[i] = TIMES(v[i], f)) }
-}
-
-static TARGET void NAME(add)(void *values, index_t count, double offset)
-{
-    T *v = values;
-    const T change = NUMBER(offset);
-    for (index_t i = 0; i < count; i++) v[i] = PLUS(v[i], change);
-}
-
-static TARGET void NAME(shift_down)(void *values, index_t count, int bits, int to_nearest)
-{
-    T *v = values;
-#ifdef U
-    const T half = to_nearest != 0;
-    for (index_t i = 0; i < count; i++) v[i] = PLUS(v[i] >> bits, v[i] >> (bits - 1) & half);
-#else
-    (void)to_nearest;
-    for (index_t i = 0; i < count; i++) v[i] = HALVED(v[i], bits);
-#endif
-}
-
-/* To the nearest, with halves going away from zero. */
-static TARGET void NAME(drop)(void *values, index_t count, int bits)
-{
-#ifdef U
-    T *v = values;
-    for (index_t i = 0; i < count; i++) {
-        const T size = v[i] < 0 ? MINUS(0, v[i]) : v[i], rounded = PLUS(size >> bits, size >> (bits - 1) & 1);
-        v[i] = v[i] < 0 ? MINUS(0, rounded) : rounded;
-    }
-#else
-    (void)values, (void)count, (void)bits;
-#endif
-}
-
-static TARGET void NAME(mean)(void *first, const void *second, index_t count)
-{
-    T *restrict a = first;
-    const T *restrict b = second;
-#ifdef U
-    for (index_t i = 0; i < count; i++) a[i] = PLUS(a[i] & b[i], (a[i] ^ b[i]) >> 1);
-#else
-    for (index_t i = 0; i < count; i++) a[i] = (a[i] + b[i]) / 2;
-#endif
-}
-
-static TARGET void NAME(colour)(void *red, void *green, void *blue, index_t count, Colour kind, int inverse)
-{
-    T *restrict p = red, *restrict q = green, *restrict s = blue;
-#define EACH_PIXEL(...) for (index_t i = 0; i < count; i++) { const T x = p[i], y = q[i], z = s[i]; __VA_ARGS__; }
-    if (kind == RCT && !inverse) {
-        EACH_PIXEL(p[i] = HALVED(PLUS(PLUS(x, PLUS(y, y)), z), 2); q[i] = MINUS(z, y); s[i] = MINUS(x, y))
-    } else if (kind == RCT) {
-        EACH_PIXEL(const T g = MINUS(x, HALVED(PLUS(y, z), 2)); p[i] = PLUS(z, g); q[i] = g; s[i] = PLUS(y, g))
-    } else if (!inverse) {
-        EACH_PIXEL(const T orange = MINUS(x, z), middle = PLUS(z, HALVED(orange, 1)), lime = MINUS(y, middle);
-                   p[i] = PLUS(middle, HALVED(lime, 1)); q[i] = orange; s[i] = lime)
-    } else {
-        EACH_PIXEL(const T middle = MINUS(x, HALVED(z, 1)), b = MINUS(middle, HALVED(y, 1));
-                   p[i] = PLUS(b, y); q[i] = PLUS(z, middle); s[i] = b)
-    }
-#undef EACH_PIXEL
-}
-
-static const Loops NAME(loops) = {
-    sizeof(T), LIMIT, NAME(load), NAME(store), NAME(split), NAME(join), NAME(measure), NAME(lift), NAME(fill),
-    NAME(scale), NAME(add), NAME(shift_down), NAME(drop), NAME(mean), NAME(colour),
-};
-
-#undef PLUS
-#undef MINUS
-#undef TIMES
-#undef HALVED
-#undef NUMBER
-#undef EACH_SOURCE
-#undef EACH_TARGET
-#undef CHANGED
-#undef EITHER_STRIDE
-#undef COPY
-#undef EACH_VALUE
-#undef T
-#undef U
-#undef LIMIT
-#undef NAME

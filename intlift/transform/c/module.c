@@ -7,6 +7,9 @@
 
 #include "kernel.h"
 
+/* `kernel.py` leaves alone a kernel that was built from other sources than it expects. */
+#define INTERFACE 2
+
 static const char PLAN[] = "intlift.plan";
 
 /* False for anything but one number in this machine's byte order. */
@@ -29,10 +32,10 @@ static int type_of(const Py_buffer *buffer, Type *type)
 /* Whether the buffer has room for the plan's samples, or with `is_low` for the band that is low on every axis. */
 static int describe(const Plan *plan, const Py_buffer *buffer, int is_low, Array *array)
 {
-    if (!type_of(buffer, &array->type) || buffer->ndim != plan->dim_count || !buffer->shape || buffer->suboffsets)
+    if (!type_of(buffer, &array->type) || buffer->ndim != plan->dim_count - 1 || !buffer->shape || buffer->suboffsets)
         return 0;
     array->data = buffer->buf;
-    for (int d = 0; d < plan->dim_count; d++) {
+    for (int d = 1; d < plan->dim_count; d++) {
         const Dim *dim = &plan->dims[d];
         const index_t needed = is_low ? band_length(plan, dim, dim->length, 0) : dim->length;
         /* ctypes gives no strides, which means the order of C. */
@@ -40,7 +43,7 @@ static int describe(const Plan *plan, const Py_buffer *buffer, int is_low, Array
         for (int later = dim->axis + 1; !buffer->strides && later < buffer->ndim; later++) stride *= buffer->shape[later];
         if (buffer->shape[dim->axis] < 2) stride = 0;
         if (buffer->shape[dim->axis] < needed || stride % buffer->itemsize) return 0;
-        array->strides[d] = stride;
+        array->strides[dim->axis] = stride;
     }
     return (uintptr_t)buffer->buf % (uintptr_t)buffer->itemsize == 0;
 }
@@ -61,39 +64,81 @@ static PyObject *prepare(PyObject *module, PyObject *bytes)
     if (!plan) return PyErr_Format(PyExc_ValueError, "the kernel cannot run this plan");
     PyObject *capsule = PyCapsule_New(plan, PLAN, release_plan);
     if (!capsule) free_plan(plan);
-    return capsule ? Py_BuildValue("Nn", capsule, (Py_ssize_t)tile_count(plan)) : NULL;
+    return capsule;
+}
+
+/* Whether `next` is the level that takes the low band of `plan`. */
+static int follows(const Plan *plan, const Plan *next)
+{
+    if (next->dim_count != plan->dim_count || next->inverse != plan->inverse || next->undecimated || plan->undecimated)
+        return 0;
+    for (const Dim *dim = plan->dims; dim < plan->dims + plan->dim_count; dim++)
+        for (const Dim *other = next->dims; other < next->dims + next->dim_count; other++)
+            if (other->axis == dim->axis && other->length != band_length(plan, dim, dim->length, 0)) return 0;
+    return 1;
+}
+
+static int read_plans(Chain *chain, PyObject *plans)
+{
+    if (PyTuple_Size(plans) < 1 || PyTuple_Size(plans) > MOST_LEVELS) return 0;
+    chain->level_count = (int)PyTuple_Size(plans);
+    for (int n = 0; n < chain->level_count; n++) {
+        chain->plans[n] = PyCapsule_GetPointer(PyTuple_GetItem(plans, n), PLAN);
+        if (!chain->plans[n] || (n && !follows(chain->plans[n - 1], chain->plans[n]))) return 0;
+    }
+    return chain->sweep >= 0 && chain->sweep < chain->plans[0]->dim_count - 1;
+}
+
+/* `share` has a beginning and an end for each axis. They must be places where a tile may begin and end. */
+static int read_share(Chain *chain, PyObject *share)
+{
+    const Plan *plan = chain->plans[chain->plans[0]->inverse ? 0 : chain->level_count - 1];
+    if (PyTuple_Size(share) != 2 * (plan->dim_count - 1)) return 0;
+    chain->share[plan->dims[0].axis] = (Range){0, 1};
+    for (const Dim *dim = plan->dims + 1; dim < plan->dims + plan->dim_count; dim++) {
+        const index_t begin = PyLong_AsSsize_t(PyTuple_GetItem(share, 2 * dim->axis));
+        const index_t end = begin < 0 ? 0 : PyLong_AsSsize_t(PyTuple_GetItem(share, 2 * dim->axis + 1));
+        if (begin < 0 || end <= begin || end > dim->length) return 0;
+        if (dim->tile == dim->length && end - begin < dim->length) return 0;
+        if (dim->transformed && (begin % 2 || (end % 2 && end < dim->length))) return 0;
+        chain->share[dim->axis] = (Range){begin, end};
+    }
+    return 1;
+}
+
+/* Integers go with integers, and floats with their own type. Samples that are read as doubles may be integers. */
+static int types_suit(const Chain *chain)
+{
+    const Type samples = chain->samples.type, bands = chain->bands.type, low = chain->low.type;
+    if (bands < F32) return samples < F32 && low < F32;
+    return low == bands && (samples == bands || (bands == F64 && samples < F32 && !chain->plans[0]->inverse));
 }
 
 static PyObject *run(PyObject *module, PyObject *arguments)
 {
-    PyObject *capsule, *objects[3];
-    int work, baseline;
-    Py_ssize_t first, stop;
+    PyObject *plans, *share, *objects[3];
+    Chain chain = {0};
+    int instructions;
     (void)module;
-    if (!PyArg_ParseTuple(arguments, "OOOOinnp", &capsule, &objects[0], &objects[1], &objects[2], &work, &first, &stop,
-                          &baseline))
+    if (!PyArg_ParseTuple(arguments, "O!iO!OOOi", &PyTuple_Type, &plans, &chain.sweep, &PyTuple_Type, &share, &objects[0],
+                          &objects[1], &objects[2], &instructions))
         return NULL;
-    const Plan *plan = PyCapsule_GetPointer(capsule, PLAN);
-    if (!plan) return NULL;
-    const Loops *loops = work >= I8 && work <= F64 ? loops_for((Type)work, baseline) : NULL;
-    if (!loops || first < 0 || stop > tile_count(plan))
-        return PyErr_Format(PyExc_ValueError, "the kernel has no such arithmetic, or the plan no such tiles");
+    if (!read_plans(&chain, plans) || !read_share(&chain, share))
+        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "the levels, the sweep and the share do not agree");
+    chain.instructions = (Instructions)most(PLAIN, least(instructions, best_instructions()));
 
     Py_buffer buffers[3];
-    Array arrays[3];
+    Array *arrays[3] = {&chain.samples, &chain.bands, &chain.low};
     int held = 0, suits = 1;
     for (; held < 3 && suits; held++) {
-        const int is_written = (held == 0) == plan->inverse;
+        const int is_written = (held == 0) == chain.plans[0]->inverse;
         if (PyObject_GetBuffer(objects[held], &buffers[held], is_written ? PyBUF_RECORDS : PyBUF_RECORDS_RO) < 0) break;
-        suits = describe(plan, &buffers[held], held == 2, &arrays[held]);
-        /* Floats go into no integers. */
-        if (suits && (is_written ? (arrays[held].type >= F32) != (work >= F32) : arrays[held].type >= F32 && work < F32))
-            suits = 0;
+        suits = describe(chain.plans[held == 2 ? chain.level_count - 1 : 0], &buffers[held], held == 2, arrays[held]);
     }
     Status status = BAD_PLAN;
-    if (held == 3 && suits) {
+    if (held == 3 && suits && types_suit(&chain)) {
         Py_BEGIN_ALLOW_THREADS
-        status = run_tiles(plan, loops, &arrays[0], &arrays[1], &arrays[2], first, stop);
+        status = run_chain(&chain);
         Py_END_ALLOW_THREADS
     }
     while (held--) PyBuffer_Release(&buffers[held]);
@@ -104,8 +149,8 @@ static PyObject *run(PyObject *module, PyObject *arguments)
 }
 
 static PyMethodDef methods[] = {
-    {"prepare", prepare, METH_O, "prepare(numbers: bytes) -> (plan, tiles)"},
-    {"run", run, METH_VARARGS, "run(plan, samples, bands, low, work, first_tile, stop_tile, baseline) -> status"},
+    {"prepare", prepare, METH_O, "prepare(numbers: bytes) -> plan"},
+    {"run", run, METH_VARARGS, "run(plans, sweep, share, samples, bands, low, instructions) -> status"},
     {0},
 };
 
@@ -114,6 +159,6 @@ static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_kerne
 PyMODINIT_FUNC PyInit__kernel(void)
 {
     PyObject *module = PyModule_Create(&definition);
-    if (module && PyModule_AddStringConstant(module, "instructions", best_instructions()) < 0) Py_CLEAR(module);
+    if (module && PyModule_AddIntConstant(module, "interface", INTERFACE) < 0) Py_CLEAR(module);
     return module;
 }

@@ -13,45 +13,55 @@ typedef struct {
     int failed;
 } Reader;
 
-static double real(Reader *reader, double least, double most)
+static double real(Reader *reader, double lowest, double highest)
 {
-    if (reader->next < reader->end && *reader->next >= least && *reader->next <= most) return *reader->next++;
+    if (reader->next < reader->end && *reader->next >= lowest && *reader->next <= highest) return *reader->next++;
     reader->failed = 1;
-    return least;
+    return lowest;
 }
 
-static index_t whole(Reader *reader, double least, double most) { return (index_t)real(reader, least, most); }
-static int small(Reader *reader, int most) { return (int)real(reader, 0, most); }
+static index_t whole(Reader *reader, double lowest, double highest) { return (index_t)real(reader, lowest, highest); }
+static int small(Reader *reader, int highest) { return (int)real(reader, 0, highest); }
 static double weight(Reader *reader) { return real(reader, -9e15, 9e15); }
 
-static void *items(Reader *reader, index_t *count, double least, size_t size)
+static void *items(Reader *reader, index_t *count, double fewest, size_t size)
 {
-    *count = whole(reader, least, MOST_ITEMS);
+    *count = whole(reader, fewest, MOST_ITEMS);
     void *array = calloc((size_t)*count + 1, size);
     if (!array) reader->failed = 1, *count = 0;
     return array;
+}
+
+static List read_list(Reader *reader, double fewest, double lowest, double highest)
+{
+    List list;
+    list.items = items(reader, &list.count, fewest, sizeof(index_t));
+    for (index_t n = 0; n < list.count; n++) list.items[n] = whole(reader, lowest, highest);
+    return list;
+}
+
+static void read_group(Reader *reader, Group *group, Step *step, double margin)
+{
+    double gain = group->weight = weight(reader);
+    group->moves = read_list(reader, 1, -margin, margin);
+    group->added = read_list(reader, 0, 0, 63);
+    group->taken = read_list(reader, 0, 0, 63);
+    for (index_t n = 0; n < group->added.count; n++) gain += ldexp(1, -(int)group->added.items[n]);
+    for (index_t n = 0; n < group->taken.count; n++) gain -= ldexp(1, -(int)group->taken.items[n]);
+    step->gain += fabs(gain) * (double)group->moves.count;
+    step->tap_count += group->moves.count;
+    step->floor_count += group->added.count + group->taken.count;
+    step->widest_group = most(step->widest_group, group->moves.count);
 }
 
 static void read_step(Reader *reader, Step *step, double margin)
 {
     step->target = small(reader, 1);
     step->shift = small(reader, 32);
-    step->bias = real(reader, 0, 4294967296.0);
-    step->taps = items(reader, &step->tap_count, 1, sizeof(Tap));
-    for (index_t n = 0; n < step->tap_count; n++) {
-        Tap *tap = &step->taps[n];
-        tap->move = whole(reader, -margin, margin);
-        tap->weight = weight(reader);
-        tap->is_last = small(reader, 1);
-        tap->floors = items(reader, &tap->floor_count, 0, sizeof(Floor));
-        step->gain += fabs(tap->weight);
-        step->floor_count += (double)tap->floor_count;
-        for (Floor *floor = tap->floors; floor < tap->floors + tap->floor_count; floor++) {
-            floor->is_negative = small(reader, 1);
-            floor->bits = small(reader, 63);
-            step->gain += ldexp(1, -floor->bits);
-        }
-    }
+    step->unit = ldexp(1, step->shift);
+    step->bias = real(reader, 0, step->unit - 1);
+    step->groups = items(reader, &step->group_count, 1, sizeof(Group));
+    for (index_t n = 0; n < step->group_count && !reader->failed; n++) read_group(reader, &step->groups[n], step, margin);
     step->fills = items(reader, &step->fill_count, 0, sizeof(Fill));
     step->edge_gain = step->edge_sum = 1;
     double gain = 0;
@@ -63,17 +73,22 @@ static void read_step(Reader *reader, Step *step, double margin)
         fill->inside_from_end = small(reader, 1);
         fill->inside = fill->inside_from_end ? whole(reader, -LONGEST, -1) : whole(reader, 0, LONGEST);
         fill->weight = weight(reader);
-        fill->shift = small(reader, 30);
+        fill->shift = small(reader, 14);
         gain = (fill->is_first ? 0 : gain) + fabs(fill->weight);
         step->edge_sum = fmax(step->edge_sum, gain);
-        if (fill->shift || n + 1 == step->fill_count || reader->next >= reader->end || *reader->next)
+    }
+    /* A stand-in is whole at its last fill. */
+    for (index_t n = 0; n < step->fill_count; n++) {
+        const Fill *fill = &step->fills[n];
+        gain = (fill->is_first ? 0 : gain) + fabs(fill->weight);
+        if (n + 1 == step->fill_count || fill[1].is_first)
             step->edge_gain = fmax(step->edge_gain, ceil(ldexp(gain, -fill->shift)));
     }
 }
 
-static void read_dim(Reader *reader, Dim *dim, int dim_count)
+static void read_dim(Reader *reader, Dim *dim, int axis_count)
 {
-    dim->axis = small(reader, dim_count - 1);
+    dim->axis = small(reader, axis_count - 1);
     dim->transformed = small(reader, 1);
     dim->odd_start = small(reader, dim->transformed);
     dim->periodic = small(reader, dim->transformed);
@@ -90,24 +105,24 @@ static int is_consistent(const Plan *plan)
 {
     uint64_t axes = 0, passes = 0;
     int transformed = 0;
-    double scratch = 1, tiles = 1;
+    double scratch = 1, samples = 1;
     for (int d = 0; d < plan->dim_count; d++) {
         const Dim *dim = &plan->dims[d];
         axes |= (uint64_t)1 << dim->axis;
         transformed += dim->transformed;
-        scratch *= dim->transformed ? 2.0 * (dim->tile + 4 * dim->halo + 2 * dim->margin + 24) : dim->tile;
-        tiles *= ceil((double)dim->length / dim->tile);
+        scratch *= dim->transformed ? 2.0 * (dim->tile + 4 * dim->halo + 2 * dim->margin + 4) : (double)dim->tile;
+        samples *= (double)dim->length;
     }
     for (int p = 0; p < plan->pass_count; p++) {
         if (!plan->dims[plan->passes[p].dim].transformed || passes >> plan->passes[p].dim & 1) return 0;
         passes |= (uint64_t)1 << plan->passes[p].dim;
     }
-    const Dim *colours = &plan->dims[plan->colour_dim];
-    if (plan->colour && (colours->transformed || colours->tile != 3 || colours->length != 3)) return 0;
-    if (plan->colour && (plan->colour_dim == plan->dim_count - 1 || plan->undecimated)) return 0;
+    const Dim *channels = &plan->dims[plan->channel_dim];
+    if (channels->transformed || channels->tile != channels->length || plan->channel_dim == plan->dim_count - 1) return 0;
+    if (plan->colour && (channels->length != 3 || plan->undecimated)) return 0;
     if (plan->undecimated && transformed != 1) return 0;
     return axes + 1 == (uint64_t)1 << plan->dim_count && transformed == plan->pass_count
-        && scratch < fmin(LARGEST_SCRATCH, PTRDIFF_MAX / 8.0) && tiles < fmin(LONGEST, (double)PTRDIFF_MAX);
+        && scratch < fmin(LARGEST_SCRATCH, PTRDIFF_MAX / 64.0) && samples < fmin(LONGEST, PTRDIFF_MAX / 16.0);
 }
 
 Plan *parse_plan(const double *numbers, index_t count)
@@ -115,23 +130,25 @@ Plan *parse_plan(const double *numbers, index_t count)
     Reader reader = {numbers, numbers + count, 0};
     Plan *plan = calloc(1, sizeof(Plan));
     if (!plan) return NULL;
-    plan->dim_count = (int)whole(&reader, 1, MOST_DIMS);
+    const int axis_count = (int)whole(&reader, 1, MOST_AXES);
+    plan->dim_count = axis_count + 1;
+    plan->dims[0] = (Dim){.axis = axis_count, .length = 1, .tile = 1};
     plan->inverse = small(&reader, 1);
     plan->undecimated = small(&reader, 1);
     plan->branch = small(&reader, FROM_HIGH);
     plan->offset = weight(&reader);
     plan->guard_bits = small(&reader, 32);
     plan->colour = small(&reader, YCOCG);
-    plan->colour_dim = small(&reader, plan->dim_count - 1);
+    plan->channel_dim = small(&reader, axis_count);
     plan->level_shift = small(&reader, 32);
     plan->drop_bits = small(&reader, 32);
     plan->weight = small(&reader, 32);
     plan->low_is_final = small(&reader, 1);
-    for (int d = 0; d < plan->dim_count; d++) read_dim(&reader, &plan->dims[d], plan->dim_count);
-    plan->pass_count = small(&reader, plan->dim_count);
+    for (int d = 1; d < plan->dim_count; d++) read_dim(&reader, &plan->dims[d], axis_count);
+    plan->pass_count = small(&reader, axis_count);
     for (int p = 0; p < plan->pass_count; p++) {
         Pass *pass = &plan->passes[p];
-        pass->dim = small(&reader, plan->dim_count - 1);
+        pass->dim = small(&reader, axis_count);
         pass->scales[0] = weight(&reader);
         pass->scales[1] = weight(&reader);
         pass->steps = items(&reader, &pass->step_count, 0, sizeof(Step));
@@ -143,30 +160,18 @@ Plan *parse_plan(const double *numbers, index_t count)
     return NULL;
 }
 
+static void free_step(Step *step)
+{
+    for (index_t n = 0; n < step->group_count; n++)
+        free(step->groups[n].moves.items), free(step->groups[n].added.items), free(step->groups[n].taken.items);
+    free(step->groups), free(step->fills);
+}
+
 void free_plan(Plan *plan)
 {
     for (int p = 0; p < plan->pass_count; p++) {
-        for (index_t n = 0; n < plan->passes[p].step_count; n++) {
-            for (index_t tap = 0; tap < plan->passes[p].steps[n].tap_count; tap++)
-                free(plan->passes[p].steps[n].taps[tap].floors);
-            free(plan->passes[p].steps[n].taps);
-            free(plan->passes[p].steps[n].fills);
-        }
+        for (index_t n = 0; n < plan->passes[p].step_count; n++) free_step(&plan->passes[p].steps[n]);
         free(plan->passes[p].steps);
     }
     free(plan);
-}
-
-index_t tile_count(const Plan *plan)
-{
-    index_t count = 1;
-    for (int d = 0; d < plan->dim_count; d++) count *= (plan->dims[d].length - 1) / plan->dims[d].tile + 1;
-    return count;
-}
-
-/* How many of the first `length` samples of an axis go to one band. */
-index_t band_length(const Plan *plan, const Dim *dim, index_t length, int parity)
-{
-    if (!dim->transformed || plan->undecimated) return length;
-    return (length + (parity == dim->odd_start)) / 2;
 }
