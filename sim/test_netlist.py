@@ -96,14 +96,12 @@ def test_the_ecp5_primitives_equal_their_plain_twins(arguments, cli, small_stimu
 @pytest.mark.slow
 def test_the_gowin_netlist_equals_the_model(cli, small_stimulus):
     core = build(cli, "db2 --bits 8 --target gowin")
-    assert "ALU" in netlist(core, FAMILIES["gowin"].synthesis, "write_file cells.v +/gowin/cells_sim.v")
-    # Icarus cannot elaborate all of this library, so it gets only the cells that a line core has.
-    used = re.findall(
-        r"(?ms)^module (?:LUT\d|DFF[SR]?E?|ALU|[IO]BUF|GND|VCC)\b.*?^endmodule",
-        Path("core/cells.v").read_text(),
-    )
-    Path("core/cells.v").write_text(re.sub(r"(?s)\bspecify.*?endspecify", "", "\n".join(used)))
-    assert verdict(core, "-I.", "netlist.v", "cells.v") == "PASS"
+    assert "ALU" in netlist(core, FAMILIES["gowin"].synthesis)
+    # Icarus cannot elaborate Yosys's models of these cells, so Yosys puts them in itself.
+    script = f"read_verilog netlist.v +/gowin/cells_sim.v; hierarchy -top {core['module']}; proc; flatten -wb"
+    script += "; opt_clean -purge; splitnets; write_verilog -noattr flat.v"
+    run_tool([find_tool("yosys"), "-q", "-p", script], Path("core"))
+    assert verdict(core, "-I.", "flat.v") == "PASS"
 
 
 def test_xilinx_multipliers_absorb_their_registers(cli, small_stimulus):

@@ -20,6 +20,7 @@ from intlift.scheme.decomposition import Decomposition
 from intlift.transform.coefficients import Coefficients, cropping_to, decomposition_in, lwt_arguments
 from intlift.transform.packets import PacketCoefficients, decomposition_of_packets, packets_from_array
 from intlift.transform.stacked import Stacked
+from intlift.transform.undecimated import UndecimatedCoefficients
 
 ARCHIVE_FORMAT = 3
 # What the members of the samples, and of any subsampled chroma, begin with.
@@ -155,7 +156,9 @@ def _part(member: Member, prefix: str) -> Part:
     return cropping_to(layout["sample_shape"], part) if "sample_shape" in layout else part
 
 
-def load_coefficients(path: str | os.PathLike[str], planes: str | None = None) -> Any:
+def load_coefficients(
+    path: str | os.PathLike[str], planes: str | None = None
+) -> Coefficients | UndecimatedCoefficients | PacketCoefficients:
     """The coefficients in a file that `intlift transform` wrote: what `lwt`, `swt` or `lwpt` gives.
 
     Where the chroma is subsampled, `planes` picks "y" or "c".

@@ -6,11 +6,12 @@ in the order of `Coefficients.to_list`.
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from intlift.files.reading import read_bytes
 from intlift.scheme.document import parse_json
@@ -32,7 +33,7 @@ def load_spec(path: str | os.PathLike[str]) -> CoreSpec:
     return spec_of(parse_json(read_bytes(path), str(path)), str(path))
 
 
-def expected(spec: CoreSpec, samples: Any, *, levels: int | None = None) -> Item:
+def expected(spec: CoreSpec, samples: ArrayLike | Sequence[ArrayLike], *, levels: int | None = None) -> Item:
     """What each stream carries for one line, block or frame of original samples, by the stream's name.
 
     Components or channels are on the last axis. With 4:2:2 or 4:2:0, a frame may also be its three planes.

@@ -10,6 +10,7 @@ from vc2_conformance.pseudocode.picture_encoding import dwt, dwt_pad_addition
 from vc2_conformance.pseudocode.state import State
 
 import intlift
+from hdl.loopback import Loopback
 from intlift import InputError, verify
 from intlift.flow.c_model import c_model
 from intlift.rtl import Forward1D, Forward2D, Inverse2D
@@ -41,7 +42,8 @@ def assert_equals_vc2(images, plane):
 
 
 @pytest.mark.parametrize(
-    ("sampling", "height", "width", "levels"), [("422", 16, 48, 4), ("420", 24, 20, 3), ("420", 5, 10, 2)]
+    ("sampling", "height", "width", "levels"),
+    [pytest.param("422", 16, 48, 4, marks=pytest.mark.slow), ("420", 24, 20, 3), ("420", 5, 10, 2)],
 )
 def test_each_plane_is_padded_as_vc2_does(sampling, height, width, levels, rng):
     chroma = (2, height if sampling == "422" else (height + 1) // 2, width // 2)
@@ -146,6 +148,14 @@ def test_the_c_model_pads_as_the_core_does(options, tmp_path, rng):
     back = np.zeros_like(pixels)
     model.m_synthesise_padded(planes.ctypes, back.ctypes, 10, 9, 2)
     assert np.array_equal(back, item["m_axis"])
+
+
+@pytest.mark.parametrize("shared", [False, True])
+def test_a_link_joins_padded_cores(shared, rng):
+    design = Loopback("5/3", bits=8, max_width=13, levels=2, pad=True, shared=shared)
+    frames = [rng.integers(-128, 128, shape) for shape in ((21, 13), (21, 13), (2, 5))]
+    back = verify.run(design, frames, simulator="icarus")
+    assert [frame.tolist() for frame in back] == [frame.tolist() for frame in frames]
 
 
 def test_what_cannot_be_padded_says_why():
