@@ -5,7 +5,7 @@ from typing import Any
 from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
 from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT_WEIGHTS
-from intlift.spec.core import CoreSpec, decomposition_of, plane_specs
+from intlift.spec.core import CoreSpec, decomposition_of, has_wide_sums, low_part_bits, plane_specs
 from intlift.spec.registers import registers_of
 from intlift.templates import render
 
@@ -29,6 +29,7 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "options": options,
         "whole": whole,
         "lines": [_line(name, axis.scheme) for name, axis in zip(names, whole.axes, strict=True)],
+        "low_bits": low_part_bits if has_wide_sums(spec) else lambda step: 0,
         "passes": list(names[:: 1 if spec.scheme.axis_order == "columns-first" else -1]),
         "slots": spec.kind.last_axis(options),
         "planes": [(planes, part.options.vertical_levels) for planes, part in plane_specs(spec).items()],

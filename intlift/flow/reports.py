@@ -19,6 +19,7 @@ class BuildReport(TypedDict):
     scheme: dict[str, Any]
     reference: dict[str, Any]
     band_delays: NotRequired[list[int]]
+    leaves: NotRequired[list[dict[str, Any]]]
     band_gains: NotRequired[dict[str, float]]
     chroma_band_gains: NotRequired[dict[str, float]]
     registers: NotRequired[dict[str, int]]

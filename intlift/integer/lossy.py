@@ -1,7 +1,8 @@
 """Proven ranges of an inverse transform that is given any coefficients, not those of real samples.
 
 Each pass is bounded from the ranges of its two bands. Within a level that loses nothing, since the
-coefficients are independent. Between levels it is safe, and may be loose.
+coefficients are independent. Between levels it is safe, and may be loose. Along a single axis, where the
+levels are many, several are also bounded together.
 """
 
 import functools
@@ -63,6 +64,55 @@ def signal_bounds(scheme: IntegerScheme, bands: Sequence[Range], paired: bool = 
     return result
 
 
+@functools.lru_cache(maxsize=64)
+@np.errstate(over="ignore", invalid="ignore")
+def joint_gains(scheme: IntegerScheme, depth: int) -> dict[int, np.ndarray]:
+    """For each signal of the last of `depth` inverse levels, upper bounds on the sums of its weights' sizes.
+
+    Row 0 has those on the deepest low band, and row 1 those on all the high bands. A column is a position.
+    """
+    steps, longest = undoing(scheme), longest_line(scheme, depth)
+    found: dict[int, list[np.ndarray]] = {signal: [] for signal in signals_of(scheme)}
+    peak = 1.0
+    for length in range(1, longest + 1):
+        lines = np.eye(length)
+        for level in range(depth, 0, -1):
+            line = lines[:: 1 << level - 1]
+            for parity, sign in enumerate(scheme.signs if len(line) > 1 else ()):
+                line[parity::2] *= sign
+            for signal, weights in level_weights(steps, line):
+                sizes = np.abs(weights)
+                on_all = sizes.sum(axis=1)
+                peak = max(peak, on_all.max(initial=0))
+                if level == 1:
+                    on_low = sizes[:, :: 1 << depth].sum(axis=1)
+                    found[signal].append(np.array([on_low, on_all - on_low]))
+    # What the floats lose in one level grows by at most `peak` in each later one.
+    drift = max(errors.drift for errors in level_errors(steps).values()) + 2 * longest * EPSILON
+    lost = depth * drift * (2 * peak) ** depth
+    return {signal: np.hstack(parts) + lost for signal, parts in found.items()}
+
+
+def _with_deeper_levels(scheme: IntegerScheme, depth: int, low: Range, highs: Range) -> SignalBounds:
+    """Bounds for a level that is undone after `depth - 1` deeper ones, which start from the band `low`."""
+    errors = level_errors(undoing(scheme))
+    rounding = {signal: max(map(abs, each.rounding)) for signal, each in errors.items()}
+    sizes = np.array([float(max(-band.min, band.max)) for band in (low, highs)])
+
+    def bounds(steps: IntegerScheme, bands: Sequence[Range]) -> list[Range]:
+        result = []
+        for signal, alone in zip(signals_of(scheme), signal_bounds(steps, bands), strict=True):
+            size = (sizes @ joint_gains(scheme, depth)[signal]).max() + rounding[signal]
+            # A deeper level's roundings are part of the low band that it gives.
+            gain = sum(joint_gains(scheme, between)[signal][0].max() for between in range(1, depth))
+            size = min(size + gain * max(rounding[LOW], rounding[HIGH]), 2.0 * max(-alone.min, alone.max))
+            together = whole_range(-size, size)
+            result.append(Range(max(alone.min, together.min), min(alone.max, together.max)))
+        return result
+
+    return bounds
+
+
 def undone_pass(
     scheme: IntegerScheme, bands: tuple[Range, Range], bounds: SignalBounds = signal_bounds
 ) -> tuple[PassRanges, list[Range]]:
@@ -98,10 +148,16 @@ def lossy_ranges(decomposition: Decomposition, ports: tuple[Range, ...]) -> tupl
         if result:
             bands[paths[0]] = Range.union([bands[paths[0]], result[0].input])
         coefficients = Range.union(bands.values())
+        bounds: SignalBounds = signal_bounds
+        if len(schemes) == 1 and result and not decomposition.level_shift:
+            depth = joint_depth(schemes[0], len(result) + 1)
+            deepest_low = result[depth - 2].passes[0].bands[0] if depth > 1 else bands[paths[0]]
+            highs = Range.union([bands[paths[1]], *(each.passes[0].bands[1] for each in result)])
+            bounds = _with_deeper_levels(schemes[0], depth, deepest_low, highs)
         passes: dict[int, PassRanges] = {}
         for axis in reversed(decomposition.passes(level)):
             lines = {
-                path[:-1]: undone_pass(schemes[axis], (low, bands[(*path[:-1], HIGH)]))[0]
+                path[:-1]: undone_pass(schemes[axis], (low, bands[(*path[:-1], HIGH)]), bounds)[0]
                 for path, low in bands.items()
                 if path[-1] == LOW
             }

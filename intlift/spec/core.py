@@ -1,14 +1,14 @@
 """A core as its scheme and options, and the streams that follow from them."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from intlift import limits
 from intlift.errors import InputError
 from intlift.integer.ranges import LevelRanges, PassRanges, Range, schemes_of
 from intlift.integer.rounding import sum_range_factor
-from intlift.scheme import IntegerScheme
+from intlift.scheme import IntegerScheme, IntegerStep
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.scheme.ict import ICT_SHIFT
 from intlift.spec.kinds import Kind
@@ -35,13 +35,12 @@ class CoreSpec:
         schemes = schemes_of(decomposition_of(self))
         for scheme in schemes:
             _check_streamable(scheme)
-        widest = max(
-            _sum_bits(schemes[axis], proven)
-            for level in (*forward_ranges(self), *datapath_ranges(self))
-            for axis, proven in level.passes.items()
-        )
         plane_specs(self)
-        widest = max(widest, *(level.stream.bits for level in forward_ranges(self)))
+        widest = max(
+            _sum_bits(self, forward_ranges(self), in_two_parts=False),
+            _sum_bits(self, datapath_ranges(self), in_two_parts=True),
+            *(level.stream.bits for level in forward_ranges(self)),
+        )
         if self.options.colour == "ict":
             widest = max(widest, datapath_ranges(self)[0].input.times(4 << ICT_SHIFT).bits)
         if widest > _WIDEST_SUM:
@@ -165,9 +164,26 @@ def datapath_ranges(spec: CoreSpec) -> tuple[LevelRanges, ...]:
     return spec.kind.lossy_ranges(decomposition_of(spec), spec.options, port_ranges(spec))
 
 
-def _sum_bits(scheme: IntegerScheme, proven: PassRanges) -> int:
-    values = Range.union([proven.input, *proven.steps, *proven.bands])
-    return values.times(max([1, *map(sum_range_factor, scheme.steps)])).bits
+def low_part_bits(step: IntegerStep) -> int:
+    """Where a sum that is too wide for the C model splits its operands, to add up each part by itself."""
+    return 0 if step.cut else max(0, min(step.shift, _WIDEST_SUM - 2 - sum_range_factor(step).bit_length()))
+
+
+def has_wide_sums(spec: CoreSpec) -> bool:
+    """Only a lossy inverse core can have them."""
+    return _sum_bits(spec, datapath_ranges(spec), in_two_parts=False) > _WIDEST_SUM
+
+
+def _sum_bits(spec: CoreSpec, levels: Sequence[LevelRanges], in_two_parts: bool) -> int:
+    schemes, widest = schemes_of(decomposition_of(spec)), 0
+    for axis, proven in (each for level in levels for each in level.passes.items()):
+        values = Range.union([proven.input, *proven.steps, *proven.bands])
+        widest = max(widest, values.bits)
+        for step in schemes[axis].steps:
+            low_bits = low_part_bits(step) if in_two_parts else 0
+            high_parts = Range(values.min >> low_bits, (values.max >> low_bits) + bool(low_bits))
+            widest = max(widest, high_parts.times(sum_range_factor(step)).bits)
+    return widest
 
 
 def named_passes(spec: CoreSpec) -> list[tuple[str, PassRanges]]:

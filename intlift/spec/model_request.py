@@ -29,6 +29,7 @@ MODEL_OPTIONS = (
     "sampling",
     "chroma_vertical_levels",
     "undecimated",
+    "packets",
 )
 
 

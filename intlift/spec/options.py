@@ -174,6 +174,7 @@ class CoreOptions:
         ),
     )
     undecimated: bool = switch(False, CHANNELS, "The undecimated transform: every band at the full rate.")
+    packets: bool = switch(False, CHANNELS, "Wavelet packets: split every band, and not only the low one.")
     target: str | None = option(
         None, Declaration(_SPEED, "Use this family's primitives.", choice(FAMILIES), "|".join(FAMILIES))
     )

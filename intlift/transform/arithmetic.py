@@ -112,6 +112,14 @@ def apply(
     (np.add if operation.sign > 0 else np.subtract)(target, total, out=target)
 
 
+def apply_unbounded(operation: Operation, target: np.ndarray, read: Callable[[int], np.ndarray]) -> None:
+    """`apply` in Python's own integers, for results that fit 64 bits where the sums may not. It is slow."""
+    exact = target.astype(object)
+    apply(operation, exact, lambda offset: read(offset).astype(object), [exact.copy(), exact.copy()])
+    # The padding between lines holds junk, which may wrap.
+    target[...] = (exact % (1 << 64)).astype(np.uint64).view(np.int64)
+
+
 class TooNarrow(ArithmeticError):
     """Values may not fit the dtype in use. The caller starts again with a wider one."""
 
@@ -126,8 +134,11 @@ class Headroom:
         self.limit = int(np.iinfo(dtype).max)
         self.bounds = [bound, bound]
 
-    def admit(self, operation: Operation, margins: Sequence[StandIn], measure: Callable[[int], int]) -> None:
-        """`margins` are what the step reads past the ends. They stay in the source band's array."""
+    def admit(self, operation: Operation, margins: Sequence[StandIn], measure: Callable[[int], int]) -> bool:
+        """Whether the step's sums fit too. Only in the widest dtype need they not.
+
+        `margins` are what the step reads past the ends. They stay in the source band's array.
+        """
         target, source = operation.target, 1 - operation.target
         for remeasure in (None, source, target):
             if remeasure is not None:
@@ -135,7 +146,8 @@ class Headroom:
             sums = [(margin.gain * max(1, self.bounds[source]), margin.shift) for margin in margins]
             read = max([self.bounds[source], *(-(-size >> shift) for size, shift in sums)])
             widest, result = operation.sizes(read, self.bounds[target])
-            if max(widest, result, *(size for size, _ in sums)) <= self.limit:
+            sums_may_exceed = remeasure == target and self.limit == np.iinfo(np.int64).max
+            if max(0 if sums_may_exceed else widest, result, *(size for size, _ in sums)) <= self.limit:
                 self.bounds[source], self.bounds[target] = read, result
-                return
+                return widest <= self.limit
         raise TooNarrow

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from intlift.transform.arithmetic import Headroom, Operation, apply
+from intlift.transform.arithmetic import Headroom, Operation, apply, apply_unbounded
 from intlift.transform.boundary import StandIn, stand_in
 from intlift.transform.layout import Phase, Span
 from intlift.transform.samples import magnitude
@@ -72,14 +72,18 @@ class Block:
         band, margins = self._margins(axis, operation, mode)
 
         def lift(headroom: Headroom | None) -> None:
-            if headroom:
-                headroom.admit(operation, [*margins.values()], lambda parity: self.measure(axis, parity))
+            sums_fit = not headroom or headroom.admit(
+                operation, [*margins.values()], lambda parity: self.measure(axis, parity)
+            )
             for outside, (terms, shift) in margins.items():
                 band[outside] = sum(band[inside] * weight for inside, weight in terms)
                 if shift:
                     band[outside] >>= shift
             for samples, read in jobs:
-                apply(operation, samples, read, scratch)
+                if sums_fit:
+                    apply(operation, samples, read, scratch)
+                else:
+                    apply_unbounded(operation, samples, read)
 
         return lift
 

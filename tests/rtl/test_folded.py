@@ -119,7 +119,7 @@ def with_port(unaware):
     return unaware
 
 
-def never_held(site, pipe, engine, has_room):
+def never_held(site, pipe, is_busy, has_room):
     source = site.ports.i
     site.m.d.comb += source.ready.eq(pipe.enable(gated=True) & has_room)
     return source.valid & has_room, source.payload

@@ -9,17 +9,18 @@ from amaranth.lib.memory import Memory
 from intlift.families import family_of
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Now, Shape, bits_for
-from intlift.rtl.channels.memories import BLOCK_BITS, Rows, has_single_port_ram, single_port_ram
+from intlift.rtl.channels.memories import BLOCK_BITS, Rows
 from intlift.rtl.channels.microcode import Microcode
 from intlift.rtl.channels.program import (
+    BOOTH,
     FIRST_CLOCK,
     LONGEST_PROGRAM,
-    SINGLE_BITS,
     Digits,
     Program,
     Source,
     Start,
 )
+from intlift.rtl.channels.single_port import SinglePortRam, has_single_port_ram
 from intlift.rtl.channels.tasks import Tasks, allocated
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.spec.options import CoreOptions
@@ -27,8 +28,7 @@ from intlift.spec.options import CoreOptions
 _MOST_ADDERS = 8
 _MULTIPLIER_BITS = 16
 _SMALL_MEMORY = 32
-# The words that half of a part's single-port RAMs hold. The other half may be for the core of the way back.
-_SINGLE_PORT_BITS = 32
+_MOST_REGISTER_BLOCKS = 4
 
 
 def folded_within(shape: Shape, clocks: int, options: CoreOptions) -> "Folded | None":
@@ -36,30 +36,31 @@ def folded_within(shape: Shape, clocks: int, options: CoreOptions) -> "Folded | 
     tasks = Tasks(shape)
     multiplies = options.dsp
     if any(task.floors for task in tasks):
-        choices, multiplies = [SINGLE_BITS], False
+        choices, multiplies = [BOOTH], False
     elif multiplies:
         choices = [Digits(r, Range.of_samples(min(r + 3, _MULTIPLIER_BITS), True)) for r in range(1, 17)]
     else:
         choices = [Digits.for_adders(count) for count in range(1, _MOST_ADDERS + 1)]
-    ports = (True, False) if _suits_single_port(shape, tasks, options) else (False,)
+    # For each way to keep the registers, the clocks that a job may take.
+    budgets = {False: clocks}
+    bits = shape.splits * shape.channels * allocated(tasks)[1] * tasks.words.bits
+    if has_single_port_ram(family_of(options.target)) and bits > _MOST_REGISTER_BLOCKS * BLOCK_BITS:
+        # An inverse core's input shares the port, and a beat may have to wait nearly a whole job for it.
+        shares_port = options.inverse and not shape.packets
+        budgets = {True: min(clocks, options.clocks_per_sample or 1) if shares_port else clocks} | budgets
     for digits in choices:
-        for single_port in ports:
+        for single_port, budget in budgets.items():
             program = Program(tasks, digits, single_port)
-            if program.clocks <= min(clocks, LONGEST_PROGRAM):
+            if program.clocks <= min(budget, LONGEST_PROGRAM):
                 return Folded(shape, program, multiplies)
     return None
 
 
-def _suits_single_port(shape: Shape, tasks: Tasks, options: CoreOptions) -> bool:
-    """Whether the registers go there. An inverse core's waiting bands have the first claim to that RAM."""
-    bands_wait = options.inverse and not shape.packets
-    most_blocks = 16 if bands_wait or tasks.words.bits > _SINGLE_PORT_BITS else 4
-    bits = shape.splits * shape.channels * allocated(tasks)[1] * tasks.words.bits
-    return has_single_port_ram(family_of(options.target)) and bits > most_blocks * BLOCK_BITS
-
-
 class Folded:
-    """`program.py` has the timing. The job's fields are read where they stand, throughout."""
+    """`program.py` has the timing. The job's fields are read where they stand, throughout.
+
+    Before `run`, another memory may take a share of `single_port`.
+    """
 
     def __init__(self, shape: Shape, program: Program, multiplies: bool) -> None:
         self._shape = shape
@@ -69,6 +70,7 @@ class Folded:
         self.count_bits = bits_for(program.register_count)
         self.fetches_even = Signal(name="fetches_even")
         self.fetches_odd = Signal(name="fetches_odd")
+        self.single_port = SinglePortRam()
 
     def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         program, valid, (fetched,) = self._program, job.valid.value, job.lanes
@@ -111,6 +113,7 @@ class Folded:
             total, add(pipe, pipe.wire("base", base, _range_of(total)), operand, digit), start != Start.IDLE
         )
 
+        self.single_port.build(pipe)
         return ends, replace(
             job,
             valid=replace(job.valid, value=pipe.wire("has_result", running & word.gives_even | ends)),
@@ -129,19 +132,23 @@ class Folded:
         """A pair is a signed number. A negative one inverts its term, and carries a one in."""
         total: Value = base
         terms = Range.of_samples(len(operand) + (1 if operand.shape().signed else 2), True)
-        for place in range(0, min(len(digit), len(base)), 2):
+        is_booth = self._program.digits == BOOTH
+        for place in range(0, min(self._program.digits.radix, len(base)), 2):
             pipe.cost.adders += 1
-            once, negative = digit[place], digit[place + 1]
+            once, twice, negative = digit if is_booth else (digit[place], digit[place + 1], digit[place + 1])
             wide = word_in(operand, terms)
             term = pipe.flop(f"term{place // 2}", terms)
-            pipe.load(term, Mux(once, wide, Mux(negative, wide.shift_left(1), 0)) ^ negative.as_signed())
+            pipe.load(term, Mux(once, wide, Mux(twice, wide.shift_left(1), 0)) ^ negative.as_signed())
             carry = _delayed(pipe, f"carry{place // 2}", negative)
             high = Cat(1, total[place:]) + Cat(carry, term).as_signed()
             total = pipe.wire(f"sum{place // 2}", Cat(total[:place], high[1:]), _range_of(base))
         return total
 
     def _register_file(self, pipe: Pipeline, word: Any, running: Value, now: Now, result: Value) -> Value:
-        """Each channel of each band that is split has its own registers, which rotate with its `count`."""
+        """Each channel of each band that is split has its own registers, which rotate with its `count`.
+
+        Where they are in single-port RAM, the block RAM has just the top bits that do not fit there.
+        """
         words = self._program.words
         contexts = Rows(self._shape.splits, self._shape.channels, words.bits << self.count_bits)
         depth = max(2, contexts.depth << self.count_bits)
@@ -153,15 +160,20 @@ class Folded:
             return Cat((register - now["count"])[: self.count_bits], context)
 
         writes = word.writes & running
+        low: list[Value] = []
         if self._program.single_port:
-            register = Mux(word.writes, word.write, word.read)
-            return single_port_ram(pipe, "registers", words, depth, address(register), result, writes)
+            uses = running & (word.writes | (word.source == Source.REGISTER))
+            place = address(Mux(word.writes, word.write, word.read))
+            low = [self.single_port.for_registers(depth, place, result, writes, uses)]
+            result = result[len(low[0]) :]
+            if not len(result):
+                return low[0]
         attributes = {"ram_style": "block"} if depth > _SMALL_MEMORY else {}
         memory = Memory(
-            shape=words.bits, depth=depth, init=[], attrs=attributes | {"no_rw_check": 1} | pipe.attributes
+            shape=len(result), depth=depth, init=[], attrs=attributes | {"no_rw_check": 1} | pipe.attributes
         )
         pipe.m.submodules[f"{pipe.prefix}registers"] = memory
-        pipe.cost.memory_bits += words.bits * depth
+        pipe.cost.memory_bits += len(result) * depth
         read = memory.read_port()
         write = memory.write_port()
         pipe.m.d.comb += [
@@ -171,7 +183,7 @@ class Folded:
             write.data.eq(result),
             write.en.eq(writes),
         ]
-        return read.data
+        return Cat(*low, read.data)
 
 
 def _delayed(pipe: Pipeline, name: str, value: Value) -> Signal:

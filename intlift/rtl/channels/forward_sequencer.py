@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value, signed
+from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from intlift.rtl.channels.jobs import Shape, bits_for, job_signature
-from intlift.rtl.datapath.comparisons import at_least, at_most, looked_up
+from intlift.rtl.datapath.comparisons import at_least, looked_up, signed_at_most
 
 
 class ForwardSequencer(wiring.Component):
@@ -58,14 +58,14 @@ class ForwardSequencer(wiring.Component):
             warm.eq(looked_up(level, warms, 1)),
             round_ends.eq(self.taken & (channel == shape.channels - 1)),
             is_first.eq(level == first),
-            short.eq(_at_most(stock, 1)),
+            short.eq(signed_at_most(stock, 1)),
             job.valid.eq(self.may_offer & (ended | ~is_first | ~short)),
             job.level.eq(level),
             job.channel.eq(channel),
             job.age.eq(Mux(warm | at_least(job.count, shape.oldest), shape.oldest, job.count)),
             job.missing.eq(Mux(is_first & short, 2 - stock, 0)),
-            job.final.eq(ended & is_first & _at_most(stock, 2 - 2 * shape.lag)),
-            self.has_room.eq(~ended & _at_most(stock, self._capacity - 1)),
+            job.final.eq(ended & is_first & signed_at_most(stock, 2 - 2 * shape.lag)),
+            self.has_room.eq(~ended & signed_at_most(stock, self._capacity - 1)),
             self.draining.eq(first != 0),
             self.block_ends.eq(round_ends & job.final & (level == shape.levels - 1)),
         ]
@@ -92,9 +92,3 @@ class ForwardSequencer(wiring.Component):
             with m.If(self.block_ends):
                 m.d.sync += [register.eq(0) for register in (level, first, ended, stock, *counts, *warms)]
         return m
-
-
-def _at_most(value: Value, limit: int) -> Value:
-    """For a signed value."""
-    half = 1 << len(value) - 1
-    return at_most((value.as_unsigned() ^ half)[: len(value)], limit + half)

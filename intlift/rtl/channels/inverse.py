@@ -97,9 +97,10 @@ def _band_words(
     A beat with a `dest` that no band has is dropped.
     """
     m, source = site.m, site.ports.i
-    memory = BandMemory(pipe, site.spec, shape, rings)
-    if memory.has_single_port:
-        accepted, beat = _held_for_the_port(site, pipe, engine, sequencer.has_room)
+    memory = BandMemory(pipe, site.spec, shape, rings, engine)
+    if memory.single_port:
+        is_busy = memory.single_port.is_busy | engine.fetches_even | engine.fetches_odd
+        accepted, beat = _held_for_the_port(site, pipe, is_busy, sequencer.has_room)
     else:
         m.d.comb += source.ready.eq(pipe.enable(gated=True) & sequencer.has_room)
         accepted, beat = pipe.wire("accepted", source.valid & sequencer.has_room), source.payload
@@ -129,7 +130,7 @@ def _band_words(
     return [*lows.read(Cat(now.channel, now["low_place"]), 0), high]
 
 
-def _held_for_the_port(site: Site, pipe: Pipeline, engine: Engine, has_room: Value) -> tuple[Value, Any]:
+def _held_for_the_port(site: Site, pipe: Pipeline, is_busy: Value, has_room: Value) -> tuple[Value, Any]:
     """A beat waits in a register while the engine has the memory's only port, so that the input need not.
 
     Returns when the beat is stored, and its payload.
@@ -137,7 +138,7 @@ def _held_for_the_port(site: Site, pipe: Pipeline, engine: Engine, has_room: Val
     source = site.ports.i
     is_held = pipe.flop("input_is_held", reset=True)
     payload = pipe.flop("held_input", Range(0, (1 << source.payload.shape().size) - 1))
-    is_stored = pipe.wire("accepted", is_held & ~engine.fetches_even & ~engine.fetches_odd)
+    is_stored = pipe.wire("accepted", is_held & ~is_busy)
     site.m.d.comb += source.ready.eq(pipe.enable(gated=True) & has_room & ~is_held)
     pipe.load(is_held, Mux(is_held, ~is_stored, source.valid & has_room))
     pipe.load(payload, source.payload.as_value(), ~is_held)

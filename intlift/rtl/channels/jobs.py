@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import Out
 
 from intlift.integer.ranges import Range
+from intlift.rtl.channels.single_port import SinglePortRam
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.comparisons import at_least, at_most
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
@@ -157,6 +158,7 @@ class Engine(Protocol):
     count_bits: int
     fetches_even: Signal | None
     fetches_odd: Signal | None
+    single_port: SinglePortRam | None
 
     def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         """Returns when the job is taken, and its results with its tags. Until then the job must stay."""

@@ -2,16 +2,12 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib.memory import Memory
+from amaranth import Cat, Mux, Value
 
-from intlift.families import Family
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Engine, bits_for
 from intlift.rtl.datapath.blocks import Ram
-from intlift.rtl.datapath.pipeline import BIT, MUX, Pipeline, Word, word_in
-from intlift.rtl.vendor import primitive
-from intlift.rtl.verilog.primitive import Primitive
+from intlift.rtl.datapath.pipeline import BIT, MUX, Pipeline, Word
 
 # The smallest block RAM of any family. Saving fewer bits than this is worth no logic.
 BLOCK_BITS = 4096
@@ -45,6 +41,21 @@ class Rows:
         return sum((row.shift_left(place) for place in places), channel)[: bits_for(self.depth)]
 
 
+class WordRows:
+    """A memory of rows, with one word at each address."""
+
+    def __init__(self, pipe: Pipeline, name: str, values: Range, rows: int, channels: int) -> None:
+        self._rows = Rows(rows, channels, values.bits)
+        self._ram = queue(pipe, name, values, 1, self._rows.depth)
+
+    def write(self, row: Value, channel: Value, word: Value, enable: Value) -> None:
+        self._ram.write(self._rows.address(row, channel), [word], enable)
+
+    def read(self, row: Value, channel: Value) -> Word:
+        """Both are values of stage 0."""
+        return self._ram.read(self._rows.address(row, channel), 0)[0]
+
+
 class PairQueue:
     """Words that are written one at a time, for an engine that reads them in pairs.
 
@@ -56,20 +67,19 @@ class PairQueue:
     ) -> None:
         self._odd = engine.fetches_odd
         names = [f"{name}_even", f"{name}_odd"] if self._odd is None else [name]
-        self._rows = Rows(rows // len(names), channels, values.bits)
-        self._banks = [queue(pipe, each, values, 1, self._rows.depth) for each in names]
+        self._banks = [WordRows(pipe, each, values, rows // len(names), channels) for each in names]
 
     def write(self, row: Value, channel: Value, word: Value, enable: Value) -> None:
         if self._odd is not None:
-            self._banks[0].write(self._rows.address(row, channel), [word], enable)
+            self._banks[0].write(row, channel, word, enable)
             return
         for parity, bank in enumerate(self._banks):
-            bank.write(self._rows.address(row[1:], channel), [word], enable & (row[0] == parity))
+            bank.write(row[1:], channel, word, enable & (row[0] == parity))
 
     def read(self, pair: Value, channel: Value) -> list[Word]:
         """The lanes of a job at stage 0."""
         row = pair if self._odd is None else Cat(self._odd, pair)
-        return [bank.read(self._rows.address(row, channel), 0)[0] for bank in self._banks]
+        return [bank.read(row, channel) for bank in self._banks]
 
 
 class ResultQueue:
@@ -96,36 +106,3 @@ class ResultQueue:
         even, odd = self._ram.read(self._rows.address(row[1:], channel), 0)
         is_odd = Word(row[0], BIT, f"{self._name}_is_odd")
         return self._pipe.logic(f"{self._name}_word", even.range, MUX, Mux, is_odd, odd, even)
-
-
-def has_single_port_ram(family: Family) -> bool:
-    return "single_port_ram" in family.primitives
-
-
-def single_port_ram(
-    pipe: Pipeline, name: str, values: Range, depth: int, address: Value, word: Value, writes: Value
-) -> Value:
-    """The word at the address of the clock before. If that clock `writes`, it is undefined."""
-    pipe.cost.memory_bits += values.bits * depth
-    address = pipe.wire(f"{name}_address", address, Range(0, depth - 1))
-    data = pipe.wire(f"{name}_in", word, Range(0, (1 << values.bits) - 1))
-    writes = pipe.wire(f"{name}_writes", writes)
-    enable = pipe.enable(16)
-    output = Signal(values.bits, name=f"{pipe.prefix}{name}_out", attrs=pipe.attributes)
-
-    plain = Module()
-    # From this attribute Yosys infers the same RAM, for a design that Amaranth itself converts.
-    attributes = {"ram_style": "huge"} | pipe.attributes
-    plain.submodules.words = memory = Memory(shape=values.bits, depth=depth, init=[], attrs=attributes)
-    read, write = memory.read_port(), memory.write_port()
-    plain.d.comb += [
-        read.addr.eq(address),
-        read.en.eq(enable & ~writes),
-        write.addr.eq(address),
-        write.data.eq(data),
-        write.en.eq(enable & writes),
-        output.eq(read.data),
-    ]
-    vendor = primitive(pipe.options.family, "single_port_ram")(address, data, writes, enable, depth, output)
-    pipe.m.submodules[pipe.prefix + name] = Primitive(plain=plain, vendor=vendor)
-    return word_in(output, values)

@@ -12,7 +12,7 @@ from amaranth.lib import data
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import BlockPosition, bits_for
-from intlift.rtl.channels.program import FIRST_CLOCK, SUM_DELAY, Operation, Program
+from intlift.rtl.channels.program import BOOTH, FIRST_CLOCK, SUM_DELAY, Operation, Program, Source
 from intlift.rtl.datapath.blocks import read_only
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import Pipeline
@@ -22,7 +22,7 @@ _LOOKAHEAD = 2
 
 
 class Microcode:
-    """With `multiplies`, a digit is stored as a signed number, and else as pairs of bits for adders."""
+    """With `multiplies`, a digit is a signed number. Else it is pairs of bits, or Booth's size and sign."""
 
     def __init__(self, program: Program, multiplies: bool) -> None:
         self._program = program
@@ -78,7 +78,8 @@ class Microcode:
         """By clock from 1, and by case. An idle word follows the job's last."""
         program = self._program
         assert FIRST_CLOCK == _LOOKAHEAD
-        common: list[dict[str, int]] = [{} for _ in range(program.clocks + 1)]
+        # An idle operation leaves the registers' port alone.
+        common: list[dict[str, int]] = [{"source": Source.ACCUMULATOR} for _ in range(program.clocks + 1)]
         by_case: list[list[dict[str, int]]] = [[{}] for _ in common]
         for number, span in enumerate(program.spans):
             for clock in range(span.first, span.last + 1):
@@ -109,6 +110,8 @@ class Microcode:
         values = self._program.digits.values
         if self._multiplies:
             return digit % (1 << values.bits)
+        if self._program.digits == BOOTH:
+            return abs(digit) | (digit < 0) << 2
         # With 2 added to each pair, the pairs are the number's own bits. Flipping each top bit takes it off.
         twos = -values.min
         return digit + twos ^ twos

@@ -23,7 +23,7 @@ _MOST_CONTEXTS_IN_REGISTERS = 16
 class Parallel:
     clocks = 1
     count_bits = 0
-    fetches_even = fetches_odd = None
+    fetches_even = fetches_odd = single_port = None
 
     def __init__(self, shape: Shape) -> None:
         self._shape = shape

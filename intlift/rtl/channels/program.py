@@ -65,6 +65,9 @@ class Digits:
         digits = []
         for _ in range(places):
             digit = weight if least <= weight <= most else (weight - least) % (1 << self.radix) + least
+            if digit + (1 << self.radix) <= most and weight - digit >> self.radix & 1:
+                # Of two digits with this remainder, the one that leaves an even rest saves operations.
+                digit += 1 << self.radix
             digits.append([digit] if digit else [])
             weight = weight - digit >> self.radix
         count, rest = divmod(weight, most if weight > 0 else least)
@@ -74,8 +77,8 @@ class Digits:
         ]
 
 
-# A cut step's sum must be shifted by its own number of bits exactly, so its accumulator shifts one at a time.
-SINGLE_BITS = Digits(1, Range(-2, 1))
+# For one adder behind a shifter. Where a cut step's shift is odd, its terms are doubled, with either sign.
+BOOTH = Digits(2, Range(-2, 2))
 
 
 class Span(NamedTuple):
@@ -110,7 +113,7 @@ class Program:
         radix = self.digits.radix
         places = -(-task.shift // radix)
         padding = places * radix - task.shift
-        assert not (padding and task.floors)
+        floors = [floor._replace(sign=floor.sign << padding) for floor in task.floors]
         split = [
             {operand: self.digits.split(weight << padding, places) for operand, weight in case.items()}
             for case in task.cases.values()
@@ -118,7 +121,7 @@ class Program:
         used = [p for case in split for digits in case.values() for p, some in enumerate(digits) if some]
         lowest = 0 if task.floors else min(used, default=places)
         bias = task.bias << padding >> lowest * radix
-        cases = [self._operations(case, task.floors, range(lowest, places + 1), bias) for case in split]
+        cases = [self._operations(case, floors, range(lowest, places + 1), bias) for case in split]
         first = self.spans[-1].last + 1 if self.spans else FIRST_CLOCK
         for last in itertools.count(first + max(map(len, cases)) - 1):
             timed = [self._timed(operations, first, last) for operations in cases]

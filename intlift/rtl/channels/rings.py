@@ -7,7 +7,8 @@ from amaranth import Cat, Mux, Signal, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import Engine, Shape, bits_for
-from intlift.rtl.channels.memories import BLOCK_BITS, Rows, has_single_port_ram, queue, single_port_ram
+from intlift.rtl.channels.memories import BLOCK_BITS, Rows, queue
+from intlift.rtl.channels.single_port import has_single_port_ram
 from intlift.rtl.datapath.comparisons import at_most
 from intlift.rtl.datapath.pipeline import BIT, MUX, Pipeline, Word, word_in
 from intlift.spec.channel_order import stages_allowed, waiting_highs
@@ -78,14 +79,13 @@ class Access:
 class BandMemory:
     """The memory of all the bands that `rings` puts into one."""
 
-    def __init__(self, pipe: Pipeline, spec: CoreSpec, shape: Shape, rings: Rings) -> None:
+    def __init__(self, pipe: Pipeline, spec: CoreSpec, shape: Shape, rings: Rings, engine: Engine) -> None:
         self._pipe = pipe
         self._values = port_ranges(spec)[0]
         self._rows = Rows(rings.rows, shape.channels, self._values.bits)
-        self.has_single_port = (
-            not rings.low_apart
-            and has_single_port_ram(pipe.options.family)
-            and self._rows.depth * self._values.bits > _WORTH_A_MEMORY
+        is_long = self._rows.depth * self._values.bits > _WORTH_A_MEMORY
+        self.single_port = (
+            engine.single_port if is_long and has_single_port_ram(pipe.options.family) else None
         )
         # The finer bands are the longest and the narrowest, so only the first rows get the top bits.
         self._wide_rows, self._narrow = rings.rows, self._values
@@ -100,9 +100,9 @@ class BandMemory:
     def word(self, read: Access, write: Access, word: Value, writes: Value) -> Word:
         """The word that is read. With a single port, it is undefined after a clock that `writes`."""
         pipe, rows, values, narrow = self._pipe, self._rows, self._values, self._narrow
-        if self.has_single_port:
+        if self.single_port:
             address = rows.address(Mux(writes, write.row, read.row), Mux(writes, write.channel, read.channel))
-            stored = single_port_ram(pipe, "bands", values, rows.depth, address, word, writes)
+            stored = word_in(self.single_port.for_bands(rows.depth, address, word, writes), values)
             return pipe.register(Word(stored, values, "band_word", 1))
         read_address = pipe.wire("band_read", rows.address(read.row, read.channel), Range(0, rows.depth - 1))
         write_address = pipe.wire(

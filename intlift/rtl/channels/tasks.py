@@ -55,6 +55,8 @@ class Tasks(list[Task]):
     def __init__(self, shape: Shape) -> None:
         chain = shape.chain
         self.inputs = chain.input
+        # A tuned scheme's steps are too long for each case at a block's ends to repeat their microcode.
+        self._gathers = any(lift.step.cut or lift.window.stand_ins(2) for lift in chain.lifts)
         # For each parity, the task that changed it last.
         self._newest = [EVEN_INPUT, ODD_INPUT]
         for parity, sign in enumerate(chain.first_signs):
@@ -103,7 +105,7 @@ class Tasks(list[Task]):
         shift = step.shift - step.cut
         task = Task(lift.after[lift.target], lag, (), {}, shift)
         task.bias = rounding_constant(step.sign, step.bias >> step.cut, shift)
-        if not step.cut:
+        if not self._gathers:
             task.tree = _tree_of_sum(lift, {offset: step.sign * w for offset, w in step.weights.items()})
             task.cases = {leaf: operands(leaf) | {target: 1 << shift} for leaf in leaves(task.tree)}
         else:

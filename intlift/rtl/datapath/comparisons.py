@@ -20,6 +20,11 @@ def at_least(value: Value, limit: int) -> Value:
     return Const(1) if limit <= 0 else ~at_most(value, limit - 1)
 
 
+def signed_at_most(value: Value, limit: int) -> Value:
+    half = 1 << len(value) - 1
+    return at_most((value.as_unsigned() ^ half)[: len(value)], limit + half)
+
+
 def looked_up(index: Value, table: Sequence[Value | int], bits: int) -> Value:
     """`table[index]`, for an index that lies in the table."""
     entries = [Cat(Value.cast(entry), Const(0, bits))[:bits] for entry in table]

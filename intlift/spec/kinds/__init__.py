@@ -6,6 +6,7 @@ from intlift.spec.kinds.channel import ChannelKind, UndecimatedKind
 from intlift.spec.kinds.image import SampledKind, SeparateKind, SharedKind
 from intlift.spec.kinds.kind import Kind
 from intlift.spec.kinds.line import LineKind
+from intlift.spec.kinds.packets import PacketKind
 from intlift.spec.kinds.system import SystemKind
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ KINDS: tuple[Kind, ...] = (
     SampledKind(),
     SharedKind(),
     SeparateKind(),
+    PacketKind(),
     UndecimatedKind(),
     ChannelKind(),
     LineKind(),

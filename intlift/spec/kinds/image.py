@@ -31,6 +31,8 @@ class ImageKind(Kind):
             yield f"a 2-D core's levels must be from 1 to {limits.CORE_LEVELS}, not {options.total_levels}"
         if options.channels is not None or options.clocks_per_sample is not None or options.undecimated:
             yield "--channels, --clocks-per-sample and --undecimated are for signals, and --2d is for images"
+        if options.packets:
+            yield "--packets is for signals, and --2d is for images"
         if options.vertical is not None and not options.vertical_levels:
             yield "--vertical has no use where no level runs down the columns"
         if not options.backpressure and options.inverse:

@@ -1,0 +1,1 @@
+"""Channel cores for wavelet packets, in which every band is split again."""

@@ -1,0 +1,84 @@
+"""Channel cores for wavelet packets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from intlift import limits
+from intlift.integer.packets import lossy_packet_ranges, packet_ranges
+from intlift.integer.ranges import LevelRanges, Range
+from intlift.scheme.decomposition import Decomposition
+from intlift.scheme.tree import frequency_range, full_tree, phase_of
+from intlift.spec.kinds.channel import ChannelKind
+from intlift.spec.packet_order import leaf_delays
+from intlift.spec.ports import Port
+from intlift.spec.streams import Beats
+
+if TYPE_CHECKING:
+    from intlift.spec.core import CoreSpec
+    from intlift.spec.options import CoreOptions
+
+
+class PacketKind(ChannelKind):
+    """Its coefficients are a list of the leaves in the natural order, which is that of `tdest`."""
+
+    name = template = "packets"
+    hardware = "intlift.rtl.packets.core:build_packets"
+    model = "intlift.verify.models.packets:PacketModel"
+    stimulus = "intlift.verify.stimuli.packets:PacketStimulus"
+    c_model = "model_packets.c"
+
+    def is_asked_for(self, options: CoreOptions) -> bool:
+        return options.packets
+
+    def conflicts(self, options: CoreOptions) -> Iterator[str]:
+        yield from super().conflicts(options)
+        levels = options.total_levels
+        if options.undecimated:
+            yield "--packets halves the rate of every band, and --undecimated of none: choose one"
+        if levels > limits.CORE_PACKET_LEVELS:
+            yield f"a core with --packets has at most {limits.CORE_PACKET_LEVELS} levels, not {levels}"
+        if (options.clocks_per_sample or levels) < levels:
+            yield (
+                "with --packets every level works on every sample, so the least that will do is "
+                f"--clocks-per-sample {levels}"
+            )
+
+    def implied(self, options: CoreOptions) -> dict[str, Any]:
+        return {"clocks_per_sample": options.clocks_per_sample or options.total_levels}
+
+    def coefficient_ports(self, spec: CoreSpec, levels: Sequence[Range]) -> list[Port]:
+        return [self.band_port(spec.options, levels[-1:], slots=1, dest_bits=len(levels))]
+
+    def port_values(self, options: CoreOptions, levels: Sequence[Range]) -> Sequence[Range]:
+        return [levels[-1]] * len(levels)
+
+    def forward_ranges(self, whole: Decomposition, options: CoreOptions) -> tuple[LevelRanges, ...]:
+        return packet_ranges(whole, options.samples)
+
+    def lossy_ranges(
+        self, whole: Decomposition, options: CoreOptions, ports: tuple[Range, ...]
+    ) -> tuple[LevelRanges, ...]:
+        return lossy_packet_ranges(whole, ports[-1])
+
+    def band_beats(self, spec: CoreSpec, content: Sequence[np.ndarray]) -> Beats:
+        """The coefficients come in the order that they have if every split is done in place."""
+        length, channels = sum(map(len, content)), content[0][0].size
+        data, dest = np.empty((2, length, channels), np.int64)
+        for number, (path, leaf) in enumerate(
+            zip(full_tree(spec.options.total_levels), content, strict=True)
+        ):
+            data[phase_of(path) :: len(content)] = leaf.reshape(-1, channels)
+            dest[phase_of(path) :: len(content)] = number
+        index = np.arange(data.size)
+        return Beats.of(
+            data.reshape(-1, 1), last=index == data.size - 1, id=index % channels, dest=dest.ravel()
+        )
+
+    def fields(self, spec: CoreSpec) -> dict[str, Any]:
+        paths = full_tree(spec.options.total_levels)
+        leaves = [{"path": path, "frequencies": list(frequency_range(path))} for path in paths]
+        return {"band_delays": leaf_delays(spec), "leaves": leaves}
