@@ -72,7 +72,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Write them all, and only then put them in place, the first one last."""
     with ExitStack() as stack:
-        drafts = []
+        drafts: list[_Draft] = []
         for path, content in contents.items():
             draft, file = stack.enter_context(_drafted(path))
             file.write(content.encode() if isinstance(content, str) else content)

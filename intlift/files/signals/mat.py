@@ -29,7 +29,7 @@ def read_mat(file: BinaryIO, path: Path, column: str | None, select: str | None)
 def _arrays(variables: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Each array of real numbers by its name, also inside structures."""
     for name in variables:
-        value = None if name.startswith(("__", "#")) else variables[name]
+        value: Any = None if name.startswith(("__", "#")) else variables[name]
         if hasattr(value, "keys"):
             yield from _arrays(value, f"{prefix}{name}.")
         elif hasattr(value, "dtype") and value.dtype.kind in "biuf" and value.size > 1:

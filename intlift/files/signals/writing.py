@@ -108,5 +108,5 @@ def _image(recording: Recording, suffix: str) -> tuple[bytes | None, str]:
         or maximum > 65535
         or (maximum > 255) != (narrow.itemsize > 1)
     ):
-        maximum = np.iinfo(narrow.dtype).max
+        maximum = 256**narrow.itemsize - 1
     return images.image_bytes(narrow, suffix, maximum), ""

@@ -1,4 +1,4 @@
-"""A wavelet from a file: filter taps in any usual form, or a saved scheme."""
+"""A wavelet from a file: filter taps or lifting steps in any usual form, or a saved scheme."""
 
 import os
 import re
@@ -13,14 +13,18 @@ from intlift.files.arrays import NPY_MAGIC, read_npy
 from intlift.files.cells import normalised
 from intlift.files.reading import decode_text, opened, read_bytes
 from intlift.files.remarks import note, warn
+from intlift.files.taps.backwards import known_backwards
 from intlift.files.taps.code import readings_of_code
 from intlift.files.taps.coe import readings_of_coe
 from intlift.files.taps.matlab import readings_of_display
-from intlift.files.taps.roles import Finding, finding_of
+from intlift.files.taps.roles import Finding, band_doubts, finding_of
 from intlift.files.taps.series import HOW_TO_LABEL, Reading, Series, readings_of_matrix
+from intlift.files.taps.steps.equations import scheme_of_equations, with_default_mode
+from intlift.files.taps.steps.matlab import scheme_of_matlab
 from intlift.files.taps.tables import readings_of_table
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.document import check_format, parse_json
+from intlift.scheme.real import float_ladder
 from intlift.spec.stored import CORE_FORMAT
 
 Source = FilterBank | Scheme | IntegerScheme
@@ -29,7 +33,7 @@ _MOST_TAP_CHARACTERS = 1 << 18
 
 
 def load_wavelet(path: str | os.PathLike[str]) -> Source:
-    """The filter bank in a file of taps, or the scheme in a saved scheme or a `core.json`."""
+    """The filter bank in a file of taps, or the scheme in a file of steps, its JSON or a `core.json`."""
     path = Path(path)
     content = read_bytes(path)
     if content.startswith(NPY_MAGIC):
@@ -55,12 +59,33 @@ def parse_wavelet(source: Any) -> Source:
         return _scheme(source)
     if isinstance(source, str) and len(source) > _MOST_TAP_CHARACTERS:
         raise InputError(f"it is too long for filters: the limit is {limits.TAPS} taps each")
+    if isinstance(source, str) and (scheme := _pasted_steps(source)):
+        return scheme
     finding = _best(_readings_of_text(source) if isinstance(source, str) else _readings_of_json(source))
     for text in finding.notes:
         note(text)
     for text in finding.warnings:
         warn(text)
+    if name := known_backwards(finding.bank):
+        warn(
+            f"these taps are {name} backwards, as in its synthesis filters (rec_lo, Lo_R), and were read as "
+            f"they stand. For {name} itself, reverse them or give its name"
+        )
     return finding.bank
+
+
+def _pasted_steps(text: str) -> Scheme | IntegerScheme | None:
+    from_matlab = scheme_of_matlab(text)
+    scheme = with_default_mode(from_matlab) if from_matlab else scheme_of_equations(text)
+    # Any steps invert, so only their filters can show a slip in them.
+    if scheme and scheme.steps and (doubts := band_doubts(*_float_filters(scheme))):
+        warn(f"{doubts[0]}. Is a step missing or mistyped, or are these the inverse steps?")
+    return scheme
+
+
+def _float_filters(scheme: Scheme | IntegerScheme) -> list[Mapping[int, float]]:
+    real = scheme.real() if isinstance(scheme, IntegerScheme) else scheme
+    return [taps.terms for taps in float_ladder(real).matrix().filters()]
 
 
 def _readings_of_text(text: str) -> list[Reading]:

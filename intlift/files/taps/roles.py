@@ -15,7 +15,7 @@ from intlift.algebra.laurent import Laurent
 from intlift.algebra.numbers import Number
 from intlift.errors import InputError
 from intlift.files.taps.rounded import nearest_exact_bank, nearest_orthogonal_taps
-from intlift.files.taps.series import HOW_TO_LABEL, Reading, band_of, is_synthesis
+from intlift.files.taps.series import HOW_TO_LABEL, Reading, band_of, is_synthesis, plain
 
 _DECIMAL = re.compile(r"[0-9]\.|\.[0-9]|[0-9][eEdD][-+]?[0-9]")
 # What a filter may let through at the frequency that it should block, over what it passes at the other end.
@@ -59,8 +59,8 @@ def _looks_like(taps: Any) -> str | None:
 
 
 def finding_of(reading: Reading) -> Finding:
-    filters = _filters(reading)
     notes: list[str] = []
+    filters = _filters(_as_biorfilt_scales(reading, notes))
     warnings: list[str] = []
     low, high = _analysis_pair(filters, notes, warnings)
     if high is None:
@@ -75,15 +75,29 @@ def finding_of(reading: Reading) -> Finding:
     return Finding(bank, notes, warnings + doubts, not doubts and bank.defect() <= ROUNDING)
 
 
+def _as_biorfilt_scales(reading: Reading, notes: list[str]) -> Reading:
+    """MATLAB's `biorwavf` gives two low passes, DF and RF, that each sum to 1."""
+    if sorted(plain(one.label) for one in reading) != ["df", "rf"]:
+        return reading
+    if any(abs(sum(float(_number(cell)) for cell in one.cells if cell) - 1) > 0.01 for one in reading):
+        return reading
+    notes.append("DF and RF each sum to 1, and were multiplied by sqrt(2), as MATLAB's biorfilt does")
+    return [one._replace(cells=[cell and f"({cell})*sqrt(2)" for cell in one.cells]) for one in reading]
+
+
+def band_doubts(low: Any, high: Any) -> list[str]:
+    return [
+        "the {} pass does not look like one: its gain is {:.3g} on a flat signal, and {:.3g} on one that "
+        "alternates".format(band, *_gains(taps))
+        for band, taps in (("low", low), ("high", high))
+        if _looks_like(taps) != band
+    ]
+
+
 def _doubts(bank: FilterBank) -> list[str]:
-    doubts = []
-    for band, taps in (("low", bank.low), ("high", bank.high)):
-        if _looks_like(taps) != band:
-            doubts.append(
-                "the {} pass does not look like one: its gain is {:.3g} on a flat signal, and {:.3g} "
-                "on one that "
-                "alternates. Is a tap missing, or is a number not a tap?".format(band, *_gains(taps))
-            )
+    doubts = [
+        f"{doubt}. Is a tap missing, or is a number not a tap?" for doubt in band_doubts(bank.low, bank.high)
+    ]
     # A gain of one band against the other is a convention, and no fault of the bank.
     norms = [sum(float(tap) ** 2 for tap in taps.values()) ** 0.5 for taps in (bank.low, bank.high)]
     low, high = (

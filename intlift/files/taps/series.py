@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 HOW_TO_LABEL = "label the two filters `low` and `high`"
 _BANDS = {
-    "low": r".*(low|scaling|approx).*|(.*_)?(lo|lp|lpf|l)(_?[adrs])?(_.*)?|[hfg]_?0|(dec|rec|an|syn)lo",
+    "low": r".*(low|scaling|approx).*|(.*_)?(lo|lp|lpf|l)(_?[adrs])?(_.*)?|[hfg]_?0|(dec|rec|an|syn)lo|[dr]f",
     "high": r".*(high|detail).*|(.*_)?(hi|hp|hpf)(_?[adrs])?(_.*)?|[hfg]_?1|g|(dec|rec|an|syn)hi",
     "offset": r"offsets?",
     "index": r"[ijkn]|index|idx|no|nr|row|tap_?(index|number|no)",
 }
 _SYNTHESIS = (
     r"(.*_)?(rec(?!ord)|syn(?!t[ae])|inv).*|.*(synth|inverse|recon).*|(.*_)?(lo|hi|lp|hp)f?_?[rs]|[fg]_?[01]"
+    r"|rf"
 )
 
 
@@ -26,21 +27,21 @@ class Series(NamedTuple):
 Reading = list[Series]
 
 
-def _plain(label: str) -> str:
+def plain(label: str) -> str:
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", re.sub(r"[\[(][ijkn][\])]", "", label))
     return re.sub(r"[^a-z0-9]+", "_", words.lower()).strip("_")[-80:]
 
 
 def band_of(label: str) -> str | None:
     """What a label says that its numbers are: "low", "high", "offset" or "index"."""
-    name = _plain(label)
+    name = plain(label)
     if re.search("low|lo_", name) and re.search("high|hi_", name):
         return None
     return next((band for band, pattern in _BANDS.items() if re.fullmatch(pattern, name)), None)
 
 
 def is_synthesis(label: str) -> bool:
-    return bool(re.fullmatch(_SYNTHESIS, _plain(label)))
+    return bool(re.fullmatch(_SYNTHESIS, plain(label)))
 
 
 def is_known(label: str) -> bool:

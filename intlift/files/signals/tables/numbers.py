@@ -100,7 +100,8 @@ def _converted(
     why_not: Callable[[str], str],
     dtype: type,
 ) -> np.ndarray:
-    values, start = np.empty(len(column.lines), dtype), 0
+    values: np.ndarray = np.empty(len(column.lines), dtype)
+    start = 0
     for piece in pieces(column.text):
         cells = piece.split("\n")
         if (block := quickly(cells)) is not None:
