@@ -1,5 +1,6 @@
 """Options that cannot work together, each with its reason. Each kind of core adds its own."""
 
+import itertools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 
 
 def refuse_conflicts(options: "CoreOptions") -> None:
-    for reason in (*_of_any_core(options), *options.kind.conflicts(options)):
+    for reason in itertools.chain(_of_any_core(options), options.kind.conflicts(options)):
         raise InputError(reason)
 
 

@@ -1,5 +1,6 @@
 """A core's ports: what each is for, which bus it speaks, and its names in Amaranth and in Verilog."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal, NamedTuple
@@ -84,10 +85,15 @@ def stream_port(
     level: int | None = None,
     member: str | None = None,
 ) -> Port:
-    """An AXI4-Stream. Unless it is given, the `member` follows from the direction, planes and level."""
+    """An AXI4-Stream. Unless it is given, the `member` follows from the direction, planes and level.
+
+    A given one that ends like `_l2` says its level.
+    """
     if member is None:
         parts = ["i" if stream.direction == "in" else "o", planes, level and f"l{level}"]
         member = "_".join(part for part in parts if part)
+    elif ending := re.search(r"_l(\d+)$", member):
+        level = int(ending[1])
     signals = {
         "tdata": 8 * data_bytes(stream),
         "tkeep": data_bytes(stream) if stream.has_keep else 0,

@@ -1,22 +1,15 @@
 """Which beat of a stream carries which value of its content."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from intlift.spec.core import CoreSpec
-from intlift.spec.streams import Beats, Stream, raster_beats
+from intlift.spec.streams import Beats
 
 
-def beats_on(spec: CoreSpec | None, name: str, stream: Stream, content: Any) -> Beats:
-    """`spec` is None for a design that is not one of the cores. Its streams go row by row."""
-    if spec is None:
-        return raster_beats(stream, content)
-    return spec.kind.beats(spec, spec.ports[name], content)
-
-
-def content_in(spec: CoreSpec | None, name: str, stream: Stream, values: np.ndarray, like: Any) -> Any:
-    """The inverse of `beats_on`: content in the shape of `like`, from the values of the slots in use."""
+def content_in(beats_of: Callable[[Any], Beats], values: np.ndarray, like: Any) -> Any:
+    """The inverse of `beats_of`, in the shape of `like`, from the slots in use. What none carries is 0."""
     arrays = like if isinstance(like, list) else [like]
     ends = np.cumsum([array.size for array in arrays])
 
@@ -24,8 +17,8 @@ def content_in(spec: CoreSpec | None, name: str, stream: Stream, values: np.ndar
         parts = [p.reshape(a.shape) for p, a in zip(np.split(flat, ends[:-1]), arrays, strict=True)]
         return parts if isinstance(like, list) else parts[0]
 
-    places = beats_on(spec, name, stream, shaped(np.arange(ends[-1])))
-    flat = np.empty(ends[-1], np.int64)
+    places = beats_of(shaped(np.arange(ends[-1])))
+    flat = np.zeros(ends[-1], np.int64)
     flat[places.data[places.keep]] = values
     return shaped(flat)
 

@@ -1,5 +1,6 @@
 """Lines or frames in, lines or frames out."""
 
+import functools
 import itertools
 import os
 from collections.abc import Iterable
@@ -57,7 +58,7 @@ def run(
             for name, values in outputs.items():
                 size = size_of(item[name])
                 contents.append(
-                    content_in(bench.spec, name, bench.top.streams[name], values[:size], item[name])
+                    content_in(functools.partial(bench.beats_of, name), values[:size], item[name])
                 )
                 outputs[name] = values[size:]
             results.append(contents[0] if "m_axis" in outputs else contents)
