@@ -7,6 +7,18 @@ from intlift.errors import InputError
 
 # The largest defect, relative to the main term, that rounding taps to four decimals explains.
 ROUNDING = 5e-4
+# Beside the largest tap.
+_STRAY = 2e-4
+
+
+def without_stray_taps(taps: Laurent) -> Laurent:
+    """A half-band filter, less the crumbs that its design left where taps should be 0. Others stay whole."""
+    for parity in (0, 1):
+        phase = taps.part(parity)
+        main = phase.chopped(_STRAY * taps.size)
+        if len(main) == 1 and len(phase) > 2 and main.size > taps.size / 2:
+            return taps - phase + main
+    return taps
 
 
 def orthogonality_defect(low: Laurent) -> float:
@@ -25,6 +37,7 @@ def orthogonal_mate(low: Laurent) -> Laurent:
 @high_precision
 def complement(low: Laurent) -> Laurent:
     """A short filter that completes `low` to a bank with determinant 1 and blocks a flat signal."""
+    low = without_stray_taps(low)
     exact = exact_filters([low])
     gain, (taps,) = (exact[0][0], exact[1]) if exact else (1.0, decimal_filters([low]))
     high = _bezout(taps, tolerance=0.0 if exact else 1e-9)

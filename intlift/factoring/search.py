@@ -26,6 +26,15 @@ _SOUND_IF_SYMMETRIC = 512.0
 _CHECKS = 24
 
 
+def strain_of(ladder: Ladder) -> float:
+    """The larger of the largest coefficient and the amplification of errors."""
+    with np.errstate(all="ignore"):
+        amplification = Response(ladder, circle(reach_of(ladder))).amplification()
+    largest = max((taps.size for _, taps in ladder.lifts), default=0.0)
+    # Rounded, so that the last bits of one machine's arithmetic cannot change a choice.
+    return float(f"{max(largest, amplification):.6g}") if math.isfinite(amplification) else math.inf
+
+
 @dataclass(frozen=True)
 class Candidate:
     """`ladder` is `source` in the form that was asked for. Neither has been checked yet."""
@@ -37,12 +46,7 @@ class Candidate:
 
     @functools.cached_property
     def strain(self) -> float:
-        """The larger of the largest coefficient and the amplification of errors."""
-        with np.errstate(all="ignore"):
-            amplification = Response(self.ladder, circle(reach_of(self.ladder))).amplification()
-        largest = max((taps.size for _, taps in self.ladder.lifts), default=0.0)
-        # Rounded, so that the last bits of one machine's arithmetic cannot change a choice.
-        return float(f"{max(largest, amplification):.6g}") if math.isfinite(amplification) else math.inf
+        return strain_of(self.ladder)
 
     @property
     def symmetric(self) -> bool:

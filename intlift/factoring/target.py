@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from intlift.algebra.bank import FilterBank, determinant_defect, filters_of
-from intlift.algebra.complement import ROUNDING, orthogonal_mate, orthogonality_defect
+from intlift.algebra.complement import ROUNDING, orthogonal_mate, orthogonality_defect, without_stray_taps
 from intlift.algebra.laurent import Laurent
 from intlift.algebra.numbers import Number, high_precision
 from intlift.algebra.polyphase import Polyphase
 from intlift.algebra.projection import nearest_biorthogonal, nearest_orthogonal
 from intlift.algebra.working import decimal_filters, exact_filters
 from intlift.errors import InputError
+
+# A bank whose taps differ by more than this part of the largest is another wavelet.
+_FARTHEST = 0.02
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def compared(bank: FilterBank, result: FilterBank) -> tuple[float, list[int]]:
 @high_precision
 def targets_of(bank: FilterBank) -> list[Target]:
     """The bank to factor, and for floats that proved exact, its orthonormal form too if it has one."""
-    filters = list(without_delay(bank))
+    filters = [*map(without_stray_taps, without_delay(bank))]
     split = exact_filters(filters)
     if split:
         (low_gain, high_gain), exact = split
@@ -67,7 +70,16 @@ def targets_of(bank: FilterBank) -> list[Target]:
             rounded = _orthonormal(*decimal_filters(filters)) if isinstance(low_gain, float) else None
             return [Target(matrix, (low_gain, high_gain)), *([rounded] if rounded else [])]
     low, high = map(_without_crumbs, decimal_filters(filters))
-    return [_orthonormal(low, high) or _biorthogonal(low, high)]
+    for nearest in (_orthonormal, _biorthogonal):
+        target = nearest(low, high)
+        if target and target.distance <= _FARTHEST:
+            return [target]
+    raise InputError(
+        f"this bank only nearly reconstructs, with a defect of {bank.defect():.2g}, and no bank that "
+        "reconstructs exactly was found near its taps. Lifting steps always reconstruct exactly, so they "
+        "cannot be these filters. A QMF with linear phase is like that by design: use an orthogonal or a "
+        "biorthogonal wavelet in its place"
+    )
 
 
 def _without_crumbs(taps: Laurent) -> Laurent:

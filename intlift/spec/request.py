@@ -21,6 +21,7 @@ from intlift.spec.presets import (
 )
 from intlift.spec.scheme_options import SchemeOptions, chosen_scheme
 from intlift.wavelets.sources import Wavelet, resolve
+from intlift.wavelets.width_warning import warn_of_wide_samples
 
 # What the search for a clock rate chooses.
 PIPELINE_OPTIONS = ("adders_per_stage", "carry_bits")
@@ -60,6 +61,9 @@ def requested_spec(wavelet: Wavelet | None, given: Mapping[str, Any]) -> CoreSpe
         options = dataclasses.replace(options, vertical=vertical)
     spec = CoreSpec(chosen_scheme(wavelet, rounding, bits), options)
     warn_of_departures(decomposition_of(spec), preset, options.bits)
+    if not rounding.needs_bits and rounding.frac_bits is None:
+        remedy = "Tuning gives an accurate one: --tune, or in Python tune=True"
+        warn_of_wide_samples(wavelet, 1 << options.bits - 1, remedy, stacklevel=4)
     return spec
 
 

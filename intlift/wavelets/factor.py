@@ -20,6 +20,7 @@ from intlift.factoring.search import sound_schemes
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import conventions_of
 from intlift.scheme.real import coefficients_of, float_ladder, scheme_of, working_ladder
+from intlift.wavelets.doubts import warn_of_doubts
 from intlift.wavelets.sources import Wavelet, bank_of, resolve
 
 # Euclid's algorithm has about three times the branches for every two more taps.
@@ -64,7 +65,10 @@ def factor(
         raise InputError('minimize="condition" is a numeric search, so it has no exact result')
     if isinstance(wavelet, str):
         return _factor_name(canonical_name(wavelet), minimize, bool(wide), bool(exact), bool(realign))
-    scheme = _factor(resolve(wavelet), minimize, wide, realign)
+    source = resolve(wavelet)
+    scheme = _factor(source, minimize, wide, realign)
+    if isinstance(source, FilterBank):
+        warn_of_doubts(source, scheme)
     if exact and any(isinstance(c, float) for c in coefficients_of(scheme)):
         raise InputError("these taps have no exact factorisation: they are floats, or were rounded")
     return scheme

@@ -12,6 +12,7 @@ from numbers import Real
 from typing import Any
 
 from intlift import limits
+from intlift.algebra.bank import FilterBank
 from intlift.catalog.entries import has_entry, released_form
 from intlift.catalog.names import canonical_name
 from intlift.errors import InputError
@@ -58,6 +59,10 @@ def integer_scheme(
         scheme = _plain(wavelet, frac_bits, scale, bits, wide, realign)
         if mode == "fitted" and not isinstance(resolve(wavelet), IntegerScheme | Scheme):
             raise InputError('this scheme has no fitted edges: the edge rule "fitted" comes with tuning')
+    if not isinstance(wavelet, str) and isinstance(source := resolve(wavelet), FilterBank):
+        from intlift.wavelets.doubts import warn_of_doubts
+
+        warn_of_doubts(source, scheme)
     if mode in (None, scheme.mode) or (tune and mode == "fitted"):
         return scheme
     return dataclasses.replace(scheme, mode=mode)

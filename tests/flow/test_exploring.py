@@ -49,3 +49,13 @@ def test_a_dask_cluster_places_the_front_and_a_second_run_resumes(tmp_path):
     assert all(point.luts > 5 and point.mhz > 100 for point in front)
     # The base class cannot run a job.
     assert intlift.explore(scheme, executor=Executor(), **options) == front
+
+
+@pytest.mark.slow
+def test_the_tuned_front_counts_cells(cli):
+    found = cli("explore db2 --bits 20 --tune --max-noise 0.7 --json").json
+    front = found["front"]
+    assert all(a["cells"] < b["cells"] and a["noise"] > b["noise"] for a, b in itertools.pairwise(front))
+    assert found["chosen"] == next(point for point in front if point["noise"] <= 0.7)
+    plain = noise_meter("db2", 20)(intlift.integer_scheme("db2", frac_bits="auto", bits=20))
+    assert found["chosen"]["cells"] < 0.9 * plain.cells
