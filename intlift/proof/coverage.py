@@ -21,8 +21,12 @@ def is_of_the_scheme(subject: Subject, hint: Hint) -> None:
     schemes = [each.scheme for each in subject.passes]
     steps = [(scheme, Step.of_json(fields)) for scheme in schemes for fields in scheme["steps"]]
     if hint.kind in _STEPS:
-        known = any(step_of(hint) in _forms(subject, scheme, step) for scheme, step in steps)
-        known &= hint.constants.get("mode", "") in ("", *(scheme["mode"] for scheme in schemes))
+        zero = hint.constants.get("zero", "twice" not in hint.inputs)
+        known = any(
+            step_of(hint) in _forms(subject, scheme, step)
+            and (hint.kind == "step" or zero == (scheme["mode"] == "zero"))
+            for scheme, step in steps
+        )
     elif hint.kind == "edge":
         edges = [_terms_of(edge) for _, step in steps for edge in (step.start, step.end) if edge]
         known = _terms_of(Edge(hint.constants["weights"], hint.constants["shift"])) in edges

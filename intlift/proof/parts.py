@@ -89,7 +89,7 @@ class Parts:
             part.fix("missing", is_missing)
             target, *operands = map(part.free, ("target", "left", "right"))
             if is_missing:
-                operands[step.parity] = 0 if hint.constants["mode"] == "zero" else operands[1 - step.parity]
+                operands[step.parity] = 0 if hint.constants["zero"] else operands[1 - step.parity]
             yield _Equality(part.result(), step.applied(target, operands))
 
     def _step_in_memory(self, hint: Hint, new: Callable[[], Unrolled]) -> Iterator[_Equality]:

@@ -18,6 +18,7 @@ from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_a
 from intlift.rtl.datapath.chain import Chain, Lift
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
 from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
+from intlift.rtl.datapath.probes import probed
 
 _Pair = tuple[Word, Word]
 
@@ -62,6 +63,11 @@ class _Control(NamedTuple):
     present: Value
     twice: Word | None
 
+    @property
+    def flags(self) -> dict[str, Word]:
+        flags = {"opening": self.opening, "present": replace(self.opening, value=self.present)}
+        return flags | ({"twice": self.twice} if self.twice else {})
+
 
 class PartialSums:
     def __init__(self, chain: Chain) -> None:
@@ -96,12 +102,14 @@ class PartialSums:
         summed = _plain_sum if abs(step.weights[1]) == 1 and lift.target == 1 else _picked_sum
         results, stored = [], []
         for n, (pair, held) in enumerate(zip(pairs, memory.words, strict=True)):
-            target = pipe.at(pair[lift.target], stage).narrowed(lift.before[lift.target])
-            target = with_fraction(target, rounding_constant(step.sign, step.bias, step.shift), step.shift)
+            plain = pipe.at(pair[lift.target], stage).narrowed(lift.before[lift.target])
+            target = with_fraction(plain, rounding_constant(step.sign, step.bias, step.shift), step.shift)
             source = pipe.at(pair[1 - lift.target], stage).narrowed(lift.before[1 - lift.target])
             name = f"{lift.name}_lane{n}"
             total, passing, kept = summed(pipe, name, control, _inverted(control, target), source, held)
             result = _inverted(control, total).shifted(-step.shift).narrowed(lift.after[lift.target])
+            inputs = {"target": plain, "source": source, "held": held, **control.flags}
+            result, kept = probed(pipe, "step in memory", name, inputs, [result, kept], step=step)
             results.append((passing, result) if lift.target else (result, passing))
             stored.append(kept)
         memory.write(stored, stored[0].stage)

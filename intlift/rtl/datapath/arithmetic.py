@@ -9,6 +9,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.datapath.bounds import Bound
 from intlift.rtl.datapath.operators import complement_of, times
 from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word
+from intlift.rtl.datapath.probes import probed
 from intlift.rtl.datapath.sums import Source, Sum, Summation
 from intlift.scheme import IntegerStep
 
@@ -42,7 +43,9 @@ def lifted(
     below = fraction_bits - lowest
     offset = rounding_constant(sign, bias >> lowest, below)
     summation.sources.append(Source(target, Bound.of_operand(len(operands), target.range), below, offset))
-    return summation.onto(Term(len(summation.sources) - 1, lowest, sign), terms, fraction_bits)
+    result = summation.onto(Term(len(summation.sources) - 1, lowest, sign), terms, fraction_bits)
+    inputs = {f"x[n{offset:+d}]": word for offset, word in zip(step.weights, operands, strict=True)}
+    return probed(pipe, "step", name, {"target": target, **inputs}, [result], step=step)[0]
 
 
 def weighted_sum(pipe: Pipeline, name: str, operands: Sequence[Word], weights: tuple[int, ...]) -> Sum:
@@ -59,12 +62,14 @@ def weighted_mean(
     summation = Summation(pipe, name, operands)
     terms = summation.terms_of(plan_sum(weights))
     added = [term for term in terms if term.sign > 0]
-    if not added:
+    if added:
+        first = max(added, key=lambda term: term.shift)
+        terms.remove(first)
+    else:
         summation.sources.append(Source(Word(Const(0), Range(0, 0), "zero"), Bound({})))
-        return summation.onto(Term(len(summation.sources) - 1, shift, 1), terms, shift)
-    first = max(added, key=lambda term: term.shift)
-    terms.remove(first)
-    return summation.onto(first, terms, shift)
+        first = Term(len(summation.sources) - 1, shift, 1)
+    mean, inputs = summation.onto(first, terms, shift), {f"s[{n}]": word for n, word in enumerate(operands)}
+    return probed(pipe, "edge", name, inputs, [mean], weights=weights, shift=shift)[0]
 
 
 def _products(summation: Summation, weights: tuple[int, ...]) -> list[Term]:
@@ -98,7 +103,8 @@ def negated(pipe: Pipeline, name: str, word: Word, when: Word) -> Word:
     either = Range.union([word.range, complement_of(word.range)])
     flipped = pipe.logic(f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when)
     values = Range.union([word.range, word.range.times(-1)])
-    return pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
+    result = pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
+    return probed(pipe, "sign", name, {"x": word, "when": when}, [result])[0]
 
 
 def unshifted(pipe: Pipeline, name: str, word: Word, shift: int) -> Word:

@@ -10,8 +10,6 @@ from intlift.integer.ranges import Range
 from intlift.rtl.verilog.attributes import BOUNDARY
 
 BIT = Range(0, 1)
-# Platforms under which a 1-D core brings assertions for a formal tool.
-PROVE_STREAMS, PROVE_SUMS = "formal-streams", "formal-sums"
 # The delay of logic, in halves of an adder's.
 MUX, ADDER = 1, 2
 
@@ -214,6 +212,9 @@ class Pipeline:
                 self._delayed[word] = self.register(word)
             word = self._delayed[word]
         return word
+
+    def is_delayed(self, word: Word) -> bool:
+        return word in self._delayed
 
     def stage_for(self, words: Iterable[Word], delay: int) -> int:
         """The first stage where all the words exist, with room for `delay` more of logic."""

@@ -6,36 +6,23 @@ from dataclasses import replace
 from typing import Any
 
 from amaranth import Mux, Value
-from amaranth.hdl import Assert
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import lifted, negated
 from intlift.rtl.datapath.chain import Chain, Lift, Ranges
-from intlift.rtl.datapath.pipeline import BIT, PROVE_SUMS, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.rows import pair_sums, split_steps
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import gathered
 from intlift.rtl.rows.stand_ins import with_stand_ins, without_stand_ins
-from intlift.scheme import IntegerStep
 from intlift.spec.plan import lanes_of_parity
 
 
 def _proven(beat: BeatWords, slot: int, word: Word, ranges: Ranges) -> Word:
     """`word`, cut down to its proven range."""
     return word.narrowed(Range.union(ranges) if beat.pixels == 1 else ranges[slot // beat.components % 2])
-
-
-def _assert_exact(
-    pipe: Pipeline, step: IntegerStep, result: Word, words: list[Word], flags: list[Word]
-) -> None:
-    """For a formal run: while `flags` are high, no register between `words` and `result` has lost a bit."""
-    target, *operands = (pipe.at(word, result.stage).value for word in words)
-    total = sum(weight * operand for weight, operand in zip(step.weights.values(), operands, strict=True))
-    exact = target + step.sign * Value.cast(total + step.bias).shift_right(step.shift)
-    in_use = selection.all_of([pipe.at(flag, result.stage).value for flag in flags])
-    pipe.m.d.sync += Assert(~in_use | (result.value == exact))
 
 
 def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
@@ -59,8 +46,6 @@ def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
         operands = [words[n + offset, component] for offset in offsets]
         result = lifted(pipe, f"{lift.name}_lane{slot}", step, target, operands, beat.lanes)
         lanes[slot] = _proven(beat, slot, result, lift.after)
-        if pipe.platform == PROVE_SUMS:
-            _assert_exact(pipe, step, lanes[slot], [target, *operands], [beat.valid, beat.keep[n]])
     return replace(beat, lanes=lanes)
 
 

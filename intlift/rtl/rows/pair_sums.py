@@ -12,6 +12,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import OperandKey, registered_operands, room_for
 
@@ -41,18 +42,23 @@ def pair_sums(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, d
         return Word(Const(0), Range(0, 0), "zero") if lift.window.rule == "zero" else other
 
     values = Range.union([Range(0, 0), lift.before[1 - lift.target].times(2)])
+
+    def summed(name: str, *words: Word) -> Word:
+        inputs = dict(zip(("neighbour", "select", "if_high", "if_low"), words, strict=True))
+        return probed(pipe, "pair", name, inputs, [add_chosen(pipe, name, values, *words)])[0]
+
     sums = {}
     for n, component in itertools.product(lift.window.targets(beat.pixels), range(beat.components)):
         name = f"{lift.name}_lane{beat.slot(n, component)}_pair"
         if n == 0:
             left, right = operands[-1, component], operands[1, component]
-            sums[n, component] = add_chosen(pipe, name, values, right, goes_on, left, missing(right))
+            sums[n, component] = summed(name, right, goes_on, left, missing(right))
             continue
         left = beat.lanes[beat.slot(n - 1, component)]
         if n + 1 < beat.pixels:
             right = beat.lanes[beat.slot(n + 1, component)]
-            sums[n, component] = add_chosen(pipe, name, values, left, beat.keep[n + 1], right, missing(left))
+            sums[n, component] = summed(name, left, beat.keep[n + 1], right, missing(left))
         else:
             right = replace(near.beats[1].lanes[component], stage=near.stage)
-            sums[n, component] = add_chosen(pipe, name, values, left, beat.last, missing(left), right)
+            sums[n, component] = summed(name, left, beat.last, missing(left), right)
     return beat, sums

@@ -14,6 +14,7 @@ from intlift.rtl.datapath.blocks import add_chosen, subtract_unless
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
 from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import registered_operands
@@ -33,7 +34,7 @@ def split_step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     beat, totals = (_odd_totals if lift.target else _even_totals)(pipe, lift, beat)
     lanes = list(beat.lanes)
     for component, total in enumerate(totals):
-        lanes[beat.slot(lift.target, component)] = total.shifted(-lift.step.shift)
+        lanes[beat.slot(lift.target, component)] = total
     return replace(beat, lanes=lanes)
 
 
@@ -46,10 +47,17 @@ def _rounded_target(lift: Lift, word: Word) -> Word:
     return with_fraction(word, rounding_constant(step.sign, step.bias, step.shift), step.shift)
 
 
+def _result(pipe: Pipeline, name: str, lift: Lift, total: Word, **inputs: Word) -> Word:
+    result = total.shifted(-lift.step.shift)
+    return probed(
+        pipe, "step in two", name, inputs, [result], step=lift.step, zero=lift.window.rule == "zero"
+    )[0]
+
+
 def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
     """The left neighbour is added before the beat waits for the next. At a line's end it counts twice."""
     source, subtracts = lift.before[0], _weight(lift) < 0
-    lanes = list(beat.lanes)
+    lanes, given = list(beat.lanes), beat
     for component in range(beat.components):
         slot = beat.slot(1, component)
         stage = pipe.stage_for([lanes[slot], lanes[component], beat.last], ADDER)
@@ -69,9 +77,11 @@ def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords,
         change = Range.union([_ZERO.range, source.times(_weight(lift))])
         values = Range.sum([complement_of(half.range) if subtracts else half.range, change])
         if subtracts:
-            totals.append(subtract_unless(pipe, name, values, half, beat.last, right))
+            total = subtract_unless(pipe, name, values, half, beat.last, right)
         else:
-            totals.append(add_chosen(pipe, name, values, half, beat.last, _ZERO, right))
+            total = add_chosen(pipe, name, values, half, beat.last, _ZERO, right)
+        inputs = {"target": given.lanes[slot], "left": given.lanes[component], "right": right}
+        totals.append(_result(pipe, name, lift, total, missing=given.last, **inputs))
     return beat, totals
 
 
@@ -90,7 +100,11 @@ def _even_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords
         half = add_chosen(pipe, f"{name}_half", values, target, goes_on, left, _ZERO)
         values = Range.sum([values, right.range])
         if lift.window.rule == "zero":
-            totals.append(add(pipe, name, values, half, right, 1))
+            total = add(pipe, name, values, half, right, 1)
         else:
-            totals.append(add_chosen(pipe, name, values, half, goes_on, right, right.shifted(1)))
+            total = add_chosen(pipe, name, values, half, goes_on, right, right.shifted(1))
+        inputs = {"target": beat.lanes[component], "left": left, "right": right}
+        totals.append(
+            _result(pipe, name, lift, total, missing=replace(goes_on, value=~goes_on.value), **inputs)
+        )
     return beat, totals
