@@ -52,6 +52,7 @@ SILENT = {
     "a title with an open quote": ('"Bench 5\na,b\n' + rows("{0},{1}"), "all", BOTH),
     "units": ("X,CH1,Start,Step,\nSequence,Volt,-1e-3,2e-6,\n" + rows("{i},{0:.2e},"), "CH1", A),
     "a hash": ("'sample #','MLII','V5'\n'n','mV','mV'\n" + rows("{i},{0},{1}"), "all", BOTH),
+    "no units": ("t,a,b\n-,-,-\n" + rows("{i},{0},{1}"), "all", BOTH),
     "a hash alone": ("#,a,b\n" + rows("{i},{0},{1}"), "all", BOTH),
     "headings in a comment": ("# by NumPy\n# time a b\n" + rows("{t} {0} {1}"), "a,b", BOTH),
     "headings in JSON": ('# {"column": ["nSeq", "A1"]}\n# End\n' + rows("{i}\t{0}\t"), "A1", A),
@@ -125,6 +126,11 @@ def test_read_exactly_with_no_warning(form, read):
         ("t,a\n" + rows("{i},{0}") + ",315\n", "a", [*A, 315], "is empty"),
         (rows("80{i},b1{i}"), "1", [*range(800, 809)], "--format hex"),
         (rows("{i},{0}"), "all", [[i, a] for i, a in enumerate(A)], "as a time would"),
+        ("v\n12 345\n13 002\n", None, [[12, 345], [13, 2]], "thousands"),
+        ("a,b\n1,2\n,\n5,6\n", "all", [[1, 2], [5, 6]], "line 3"),
+        ("a,b,c\n,1,2\n0,2,7\n5,6,9\n", "all", [[0, 2, 7], [5, 6, 9]], "line 2"),
+        ("Rate,500\nlabel,v\n" + rows("rest,{0}"), "2", A, "line 1"),
+        (rows("12:00:0{i} -> {0},{1}"), "all", B, "column 1"),
         ("v\n1,5\n2,25\n", "all", [[1, 5], [2, 25]], "decimal marks"),
     ],
 )
@@ -238,12 +244,12 @@ def test_a_table_with_headings_is_read_exactly(table, read):
 @given(table=tables(), data=st.data())
 def test_a_gap_or_no_headings_is_read_exactly_or_gets_a_message(table, data, read):
     above, names, body, style, samples = table
-    gap = data.draw(st.sampled_from([None, "", "NaN", "#N/A", "ERR"]))
+    gap = data.draw(st.sampled_from([None, "", "NaN", "#N/A", "lost"]))
     places = [str(place + 1) for place, name in enumerate(names) if name.startswith("lead")]
     if gap is not None:
         data.draw(st.sampled_from(body))[int(data.draw(st.sampled_from(places))) - 1] = gap
     # A lone word above a lone column is its heading.
-    has_headings = data.draw(st.booleans()) or (gap == "ERR" and len(names) == 1)
+    has_headings = data.draw(st.booleans()) or (gap == "lost" and len(names) == 1)
     column = "all" if has_headings else ",".join(places)
     try:
         found, said = read(written([*above, *[names] * has_headings, *body], style), column)

@@ -56,7 +56,7 @@ def _place(layout: Layout, name: str, path: Path) -> int | None:
             numbers = " and ".join(str(place + 1) for place in found)
             raise InputError(f"{path}: columns {numbers} are all called {limits.shown(name)}; give a number")
         if found:
-            if number not in (None, found[0]):
+            if number is not None and found[0] != number < layout.width:
                 warn(f"{path}: {name} was taken as the heading of column {found[0] + 1}, not as a number")
             return found[0]
     # A Markdown table starts with a bar, which parts nothing.
@@ -94,7 +94,11 @@ def channel_places(layout: Layout, path: Path) -> list[int]:
             # Above a single column, what looks like two headings is a setting and its value.
             if layout.width > 1:
                 warn(f"{path}: {layout.label(place)} has no values, and was left out")
-        elif place not in times and (Kind.NUMBER in kinds or all(HEX.fullmatch(c) and c[1:] for c in cells)):
+        elif place not in times and (
+            all(re.search(r"([>=] ?|\D:|: )-?\d+$", cell) for cell in cells)
+            or Kind.NUMBER in kinds
+            or all(HEX.fullmatch(c) and c[1:] for c in cells)
+        ):
             warn(f"{path}: {layout.label(place)} was left out as text, though it could hold samples")
         else:
             left_out.append(f"{layout.label(place)}, as {'a time or a count' if place in times else 'text'}")

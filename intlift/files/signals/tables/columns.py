@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from operator import itemgetter
+from itertools import chain, compress, repeat
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from intlift.errors import InputError
 from intlift.files.remarks import note, spans, warn
 from intlift.files.signals.tables.kinds import Kind, kind_of
 from intlift.files.signals.tables.layout import Layout
-from intlift.files.signals.tables.lines import COMMENT, JOINED, blocks, split
+from intlift.files.signals.tables.lines import BLANK, COMMENT, JOINED, blocks, split
 from intlift.files.signals.tables.separators import name_of
 
 
@@ -39,24 +39,34 @@ def gathered(text: str, layout: Layout, places: Sequence[int], path: Path) -> di
     texts: dict[int, list[str]] = {place: [] for place in places}
     numbers = []
     for first, lines in blocks(text, layout.body[0].number, layout.body[-1].number):
-        rows, kept = split(lines, layout.separator), np.arange(first, first + len(lines), dtype=np.int32)
-        starts = {line.lstrip()[:1] for line in lines}
-        if (
-            set(map(len, rows)) != {layout.width}
-            or starts & {"", "#", "%", "/", layout.separator}
-            or max(places) >= layout.width
-        ):
-            are_samples = [odd.is_samples(*each) for each in zip(kept.tolist(), lines, rows, strict=True)]
-            padding = [""] * (max(places) + 1)
-            rows = [row + padding for row, is_kept in zip(rows, are_samples, strict=True) if is_kept]
+        kept = np.arange(first, first + len(lines), dtype=np.int32)
+        cells, width = _even_cells(lines, layout), layout.width
+        if cells is None or max(places) >= width:
+            rows, width = split(lines, layout.separator), max(places) + 1
+            are_samples = [*map(odd.is_samples, kept.tolist(), lines, rows)]
+            cells = [cell for row in compress(rows, are_samples) for cell in (row + [""] * width)[:width]]
             kept = kept[are_samples]
-        if rows:
+        if cells:
             numbers.append(kept)
             for place, parts in texts.items():
-                parts.append("\n".join(map(str.strip, map(itemgetter(place), rows))))
+                parts.append("\n".join(map(str.strip, cells[place::width])))
     line_numbers = np.concatenate(numbers)
     odd.report(len(line_numbers))
     return {p: Column("\n".join(texts.pop(p)), line_numbers, layout.label(p), path) for p in list(texts)}
+
+
+def _even_cells(lines: list[str], layout: Layout) -> list[str] | None:
+    """All cells in one list, if every line is plainly a row of the usual width. Most blocks are such."""
+    text, mark = "\n".join(lines), layout.separator
+    if any(sign in text for sign in ("#", "%", "//")) or not all(map(str.strip, lines, repeat(BLANK))):
+        return None
+    if mark is None and layout.width == 1 and " " not in text and "\t" not in text:
+        return lines
+    if mark and '"' not in text:
+        is_even = set(map(str.count, lines, repeat(mark))) == {layout.width - 1}
+        return text.replace("\n", mark).split(mark) if is_even else None
+    rows = split(lines, mark)
+    return [*chain.from_iterable(rows)] if set(map(len, rows)) == {layout.width} else None
 
 
 class _OddRows:
@@ -73,7 +83,7 @@ class _OddRows:
         layout = self.layout
         if line == JOINED:
             return False
-        if not line.strip(" \t,;|"):
+        if not line.strip(BLANK):
             self.empty.append(number)
             return False
         if COMMENT.match(line):
@@ -98,7 +108,7 @@ class _OddRows:
 
     def report(self, samples: int) -> None:
         # Some programs end every line twice.
-        is_double_spaced = len(self.empty) == samples - 1 and set(np.diff(self.empty)) <= {2}
+        is_double_spaced = len(self.empty) == samples - 1 and set(np.diff(self.empty)) == {2}
         if self.empty and not is_double_spaced:
             warn(f"{self.path}, {spans(self.empty)}: empty, and skipped. Are samples missing there?")
         if self.comments:

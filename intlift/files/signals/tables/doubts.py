@@ -37,14 +37,15 @@ def report_lines(layout: Layout, path: Path) -> None:
 
 
 def _could_be_samples(row: Row, layout: Layout) -> bool:
-    is_from_pandas = row.number in layout.headings and not row.cell(0) and layout.body[0].cell(0) == "0"
+    is_from_pandas = [row.number] == [*layout.headings] and (row.cell(0), layout.body[0].cell(0)) == ("", "0")
     if row.is_comment or radices_in(row) or is_from_pandas:
         return False
     cells = [cell for cell in row.cells if cell]
     if all(may_be_a_sample(cell) and not re.search(r"\s[^\W\d]{3}", cell) for cell in cells):
         return len(cells) == 1 or any(kind_of(cell) is Kind.NUMBER for cell in cells)
-    if kind_of(row.cell(layout.places[0])) is Kind.NUMBER and layout.places[0] == 0:
-        return True
+    numbers = [kind_of(row.cell(place), layout.in_hex) is Kind.NUMBER for place in layout.places]
+    if kind_of(row.cell(0)) is layout.kind(0) and (all(numbers) or (numbers[0] and layout.places[0] == 0)):
+        return row.number not in layout.headings or layout.kind(0) is not Kind.WORD
     # Settings usually stand above the headings, and a row of samples with a slip in it below them.
     is_below_headings = row.number > max(layout.headings, default=0)
     return is_below_headings and any(kind_of(row.cell(place)) is Kind.NUMBER for place in layout.places)
@@ -137,13 +138,22 @@ def check_commas(layout: Layout, is_asked_for: bool, path: Path) -> None:
     tails = [
         place for place in layout.places[1:] if all(re.fullmatch(r"\d*", c) for c in layout.cells(place))
     ]
-    is_pair = layout.width == 2 and tails and all(kind_of(row.text) is Kind.NUMBER for row in layout.body)
+    is_pair = layout.width == 2 and tails and layout.is_one_number
     if (is_pair and (is_heading or not is_asked_for)) or (
         tails and nearest and is_heading and nearest.extent > 1
     ):
         warn(
             f"{path}: the commas in {limits.shown(layout.body[0].text)} were taken to part columns, "
             "but could be decimal marks or thousands separators. A heading for each column settles it"
+        )
+
+
+def check_spaces(layout: Layout, path: Path) -> None:
+    """As for commas, where every row is also one number with spaces between its thousands."""
+    if layout.separator is None and layout.width > 1 and not layout.headings and layout.is_one_number:
+        warn(
+            f"{path}: the spaces in {limits.shown(layout.body[0].text)} were taken to part columns, "
+            "but could be thousands separators. A heading for each column settles it"
         )
 
 

@@ -109,4 +109,5 @@ def names_in(row: Row, places: Sequence[int], width: int, separator: str | None)
 
 
 def is_units(names: Sequence[str]) -> bool:
-    return all(_UNIT.fullmatch(name) or kind_of(name) is Kind.NUMBER for name in names[len(names) > 1 :])
+    words = [name for name in names[len(names) > 1 :] if kind_of(name) is not Kind.NUMBER]
+    return any(words) and all(map(_UNIT.fullmatch, words))

@@ -21,7 +21,7 @@ PREFIXED = r"(?:0[xX][0-9a-fA-F_]+|0[bB][01_]+|\d*'[hH][0-9a-fA-F_]+|\d*'[bB][01
 _SIZE = r"(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?|" + GROUPED.format("[,.' _]") + r"(?:[.,]\d+)?)"
 _NUMBER = re.compile(rf"(?:[-+] ?)?{_SIZE}|\({_SIZE}\)|{_SIZE}-|{PREFIXED}", re.ASCII)
 _MISSING = re.compile(
-    r"|#[A-Z/0]+[!?]|#?n/a|na|null|none|[-+]?(nan|inf(inity)?)|[-.?]{1,3}|#{3,}", re.IGNORECASE
+    r"|#[A-Z/0]+[!?]|#?n/a|na|null|none|err|overflow|[-+]?(nan|inf(inity)?)|[-.?]{1,3}|#{3,}", re.IGNORECASE
 )
 _STAMP = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d[- ][A-Za-z]{3,9}[- ,]+\d|[A-Za-z]{3} \d\d?,? \d{4}")
 _QUOTED = re.compile(r"""=?(['"])(.*)\1""")

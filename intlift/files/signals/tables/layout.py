@@ -43,6 +43,11 @@ class Layout:
     def names(self) -> list[str]:
         return next(iter(self.headings.values()), [])
 
+    @property
+    def is_one_number(self) -> bool:
+        """Whether each row could as well be a single number, with marks inside it."""
+        return all(kind_of(row.text) is Kind.NUMBER for row in self.body)
+
     def label(self, place: int) -> str:
         name = self.names[place] if place < len(self.names) else ""
         return f"column {place + 1}" + (f" ({name[:40]})" if name else "")
@@ -129,6 +134,7 @@ def _lacks_row_names(row: Row, body: list[Row], width: int, separator: str | Non
         and not is_time(row.cells[0])
         and (separator is None or body[0].text.startswith('"'))
         and counts_up([each.cell(0) for each in body[:20]])
+        and body[0].cell(0) in ("0", "1")
     )
 
 
@@ -156,6 +162,9 @@ class _Pattern:
         kinds = self._kinds(row, self.places)
         if len(row.cells) <= self.places[-1] or row.extent > self.extent or has_numbered_headings(row):
             return False
+        if not "".join(row.cells).strip("-") and row.text.count("-") > 2 - (len(self.places) > 1):
+            # A rule, or a row of units that has none.
+            return False
         lead = kind_of(row.cell(self.lead), self.in_hex)
         if kinds <= {Kind.NUMBER, Kind.MISSING} and lead is not Kind.WORD:
             # A setting with no value, such as `Symptoms,`, is no row with a gap.
@@ -164,11 +173,13 @@ class _Pattern:
 
     def first(self, rows: list[Row], has_headings: bool) -> int:
         whole = [index for index, row in enumerate(rows) if self._is_whole(row)] or [0]
-        if not has_headings and len(self.places) > 1:
+        if not has_headings and self.extent > 1:
             # Settings may be bare numbers, and the headings come after them.
             for index in range(whole[0], min(whole[0] + 20, len(rows))):
                 later = [each for each in whole if each > index]
-                if self._kinds(rows[index], self.places) == {Kind.WORD} and 2 * len(later) > len(whole):
+                if self._kinds(rows[index], range(self.extent)) == {Kind.WORD} and 2 * len(later) > len(
+                    whole
+                ):
                     whole = later
         # A title may start with a number, and a row of notes is as wide as the headings above it.
         while len(whole) > 2 and (extent := rows[whole[0]].extent) > self.extent:

@@ -14,6 +14,8 @@ _PROBED_AT_THE_TOP, _PROBED_WITHIN, _PROBED_AT_THE_END = 2000, 200, 40
 _LONGEST_CELL_LINES = 100
 # Stands where a line was joined to the one above, so that later lines keep their numbers.
 JOINED = "#\x1f"
+# A line of nothing else is empty.
+BLANK = " \t,;|"
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]{3,5}[!?]|##+\s*([,;\t]|$))|%|//)+")
 _ODD_QUOTES = re.compile(r'(?m)^[^"\n]*+(?:"[^"\n]*+"[^"\n]*+)*+"[^"\n]*+$')
 _COMMENT_AFTER_A_NUMBER = re.compile(r"(?m)(?<=\d) *(#|//|%) *[^\W\d][^,;\t|\n]*$")
@@ -92,7 +94,7 @@ def probed(text: str) -> list[Line]:
 
 
 def _has_content(line: str) -> bool:
-    return line != JOINED and bool(line.strip(" \t,;|"))
+    return line != JOINED and bool(line.strip(BLANK))
 
 
 def split(lines: list[str], separator: str | None) -> list[list[str]]:

@@ -167,9 +167,7 @@ def _with_plain_marks(column: Column, marks: set[str], decimal_mark: str | None,
         if {",", "."} <= marks and (comma := re.search(r"(?m)^[-+]?\d*,\d+$", text)):
             cause = f"{comma[0]} has a comma, where other cells have a point"
             raise column.error(column.line_at(comma.start()), cause)
-    return dataclasses.replace(
-        column, text=re.sub(r"(?m)^([-+]?\d*),(?=\d)", r"\1.", text) if "," in text else text
-    )
+    return dataclasses.replace(column, text=text.replace(",", "."))
 
 
 def _groups_thousands(column: Column, mark: str, decimal_mark: str | None, whole: bool) -> bool:

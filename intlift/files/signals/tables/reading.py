@@ -77,6 +77,7 @@ def read_table(
     doubts.report_lines(layout, path)
     doubts.check_first_rows(layout, samples, path)
     doubts.check_commas(layout, column is not None, path)
+    doubts.check_spaces(layout, path)
     if not is_decimal:
         doubts.check_radix(layout, chosen, path)
     if is_matrix:

@@ -64,4 +64,5 @@ def _commas_are_within_numbers(texts: list[str], wants_columns: bool) -> bool:
     if any(re.match(r"\s*-?0\d", row) for row in rows):
         return False
     is_uneven = len({row.count(",") for row in rows[1:-1]}) > 1
-    return is_uneven or any(re.search(r",0\d|^\s*-0,", row) for row in rows)
+    has_one_heading = first > 0 and all(row.rstrip().endswith(",0") for row in rows)
+    return is_uneven or has_one_heading or any(re.search(r",0\d|^\s*-0,", row) for row in rows)
