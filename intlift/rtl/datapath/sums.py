@@ -38,6 +38,8 @@ class Sum(NamedTuple):
     shift: int = 0
     sign: int = 1
     has_target: bool = False
+    # The low bits that passed its last adder by.
+    early_bits: int = 0
 
 
 class Summation:
@@ -102,21 +104,25 @@ class Summation:
         )
         root = plan_tree(addends, dropped, per_stage)
 
-        def trimmed(total: Sum, node: Adder | int) -> Sum:
+        def trimmed(total: Sum, node: Adder | int, stage: int) -> Sum:
             others = [max(0, term.shift) for n, term in enumerate(terms) if n not in leaves(node)]
-            return self._without_low_bits(total, min([dropped, *others]))
+            return self._without_low_bits(total, min([dropped, *others]), stage)
 
         def read(index: int, stage: int) -> Sum:
-            return trimmed(self._read(terms[index], stage)._replace(has_target=index == target), index)
+            return self._read(terms[index], stage)._replace(has_target=index == target)
 
         def built(node: Adder) -> Sum:
-            sums = [built(each) for each in node[:2] if isinstance(each, Adder)]
+            sums = {each: built(each) for each in node[:2] if isinstance(each, Adder)}
             indices = [each for each in node[:2] if isinstance(each, int)]
-            stage = pipe.stage_for([*(each.word for each in sums), *(words[n] for n in indices)], ADDER)
+            stage = pipe.stage_for(
+                [*(each.word for each in sums.values()), *(words[n] for n in indices)], ADDER
+            )
             stage = max(stage, first_stage + node.time // per_stage)
-            sums += [read(index, stage) for index in indices]
-            name = self._name if node is root and target is not None else self.next_name()
-            return trimmed(self._added(name, sums, stage), node)
+            inputs = [trimmed(total, each, stage) for each, total in sums.items()]
+            inputs += [trimmed(read(index, stage), index, stage) for index in indices]
+            return self._added(
+                self._name if node is root and target is not None else self.next_name(), inputs, stage
+            )
 
         return built(root) if isinstance(root, Adder) else read(root, words[root].stage)
 
@@ -130,19 +136,25 @@ class Summation:
             word = replace(word, value=Const(0))
         return Sum(word, bound.shifted(min(0, term.shift)), max(0, term.shift), term.sign)
 
-    def _without_low_bits(self, total: Sum, lowest: int) -> Sum:
-        """No other term has a bit below `lowest`, so this sum's bits down there can cause no carry."""
+    def _without_low_bits(self, total: Sum, lowest: int, stage: int) -> Sum:
+        """No other term has a bit below `lowest`, so this sum's bits down there can cause no carry.
+
+        `stage` is that of the adder which takes the sum.
+        """
         bits = lowest - total.shift
         if bits > 0 and (total.sign > 0 or total.has_target):
             return total._replace(
                 word=total.word.shifted(-bits), bound=total.bound.shifted(-bits), shift=lowest
             )
+        if total.word.stage == stage:
+            # There is no time for gates between two adders.
+            bits = min(bits, total.early_bits)
         if bits < _FEWEST_STICKY_BITS:
             return total
         # The sum is subtracted, so they cause a borrow if any of them is set.
         bound = total.bound.shifted(1 - bits).offset(0, 1)
         return total._replace(
-            word=with_sticky_bit(self.pipe, total.word, bits), bound=bound, shift=lowest - 1
+            word=with_sticky_bit(self.pipe, total.word, bits), bound=bound, shift=total.shift + bits - 1
         )
 
     def _added(self, name: str, sums: Sequence[Sum], stage: int = 0) -> Sum:
@@ -167,4 +179,4 @@ class Summation:
             word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
         else:
             word = add(pipe, name, values, a.word, b.word, sign, left)
-        return a._replace(word=word, bound=bound)
+        return a._replace(word=word, bound=bound, early_bits=left)
