@@ -55,14 +55,23 @@ def leaves(tree: Adder | int) -> frozenset[int]:
 
 
 @functools.lru_cache(maxsize=1024)
-def plan_tree(addends: tuple[Addend, ...], dropped: int, adders_per_stage: int) -> Adder | int:
-    """A tree for the sum of the addends, whose lowest `dropped` bits are not wanted."""
+def plan_tree(
+    addends: tuple[Addend, ...], dropped: int, adders_per_stage: int, *, shares_stage: bool
+) -> Adder | int:
+    """A tree for the sum of the addends, whose lowest `dropped` bits are not wanted.
+
+    With `shares_stage`, time that is left in the last stage saves registers after it.
+    """
     if len(addends) == 1:
         return 0
     planner = _Planner(addends, dropped, adders_per_stage)
     shares = (0.0, 0.4, 1.0) if len(addends) <= _MANY_TERMS else (0.4,)
     trees = [tree for order in planner.orders() for share in shares for tree in planner.trees(order, share)]
-    return min(trees, key=lambda tree: (tree.time // adders_per_stage, planner.cost(tree)))
+    # A stage delays both bands.
+    time_cost = shares_stage * 2 * addends[-1].bits / max(1, adders_per_stage - 1)
+    return min(
+        trees, key=lambda tree: (tree.time // adders_per_stage, planner.cost(tree) + time_cost * tree.time)
+    )
 
 
 class _Planner:
@@ -85,6 +94,7 @@ class _Planner:
         if len(self._addends) <= _MANY_TERMS:
             keys += [
                 lambda a: a.bits + a.left,
+                lambda a: (a.target, a.left),
                 lambda a: (a.target, a.passes_on, a.bits + a.left),
                 lambda a: (a.target, -a.passes_on, a.bits + a.left),
             ]
@@ -120,7 +130,7 @@ class _Planner:
         yield from (tree for _, tree in made if isinstance(tree, Adder))
 
     def cost(self, tree: Adder) -> float:
-        """In bits of registers. Time that is left over in the last stage may serve the next step."""
+        """In bits of registers."""
         last_reads: dict[int, int] = defaultdict(int)
 
         def cost_of(node: Adder | int, time: int) -> float:
@@ -136,7 +146,7 @@ class _Planner:
         total = cost_of(tree, tree.time)
         for addend in {addend.source: addend for addend in self._addends if not addend.passes_on}.values():
             total += addend.bits * self._registers(addend.ready - 1, last_reads[addend.source])
-        return total + tree.time * self._addends[0].bits / self._per_stage
+        return total
 
     def _registers(self, made: int, read: int) -> int:
         return read // self._per_stage - made // self._per_stage

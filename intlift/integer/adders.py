@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from intlift.scheme import IntegerScheme, IntegerStep
@@ -30,6 +31,24 @@ class Plan(NamedTuple):
     def adders(self) -> int:
         """With the adder that adds the result to the target sample."""
         return len(self.shared) + len(self.terms)
+
+    def depth(self, operands: int) -> int:
+        """The fewest adders in a row that give the result, target included."""
+        depths = [0] * operands
+        for pair in self.shared:
+            depths.append(1 + max(depths[term.node] for term in pair))
+        return sum(1 << depths[term.node] for term in self.terms).bit_length()
+
+    def lowest_sign(self, operands: int) -> int:
+        """The sign with which the sum's lowest bits enter. Of several terms, a positive one counts."""
+        signs = [1] * operands
+
+        def sign_of(terms: Iterable[Term]) -> int:
+            return -min(((term.shift, -term.sign * signs[term.node]) for term in terms), default=(0, -1))[1]
+
+        for pair in self.shared:
+            signs.append(sign_of(pair))
+        return sign_of(self.terms)
 
 
 def _digit_forms(value: int) -> list[list[tuple[int, int]]]:
@@ -90,8 +109,11 @@ def equal_weights_first(weights: tuple[int, ...]) -> tuple[list[tuple[Term, Term
 
 
 @functools.lru_cache(maxsize=1 << 16)
-def plan_sum(weights: tuple[int, ...]) -> Plan:
-    """A cheap way to add up `weights[i] * operand[i]`."""
+def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> Plan:
+    """A cheap way to add up `weights[i] * operand[i]`.
+
+    Of the ways with the fewest adders it is a shallow one, and if it can, one that has `lowest_sign`.
+    """
     shared, nodes = equal_weights_first(weights)
     forms = itertools.islice(itertools.product(*map(_digit_forms, nodes.values())), 16)
     plans = (
@@ -100,7 +122,10 @@ def plan_sum(weights: tuple[int, ...]) -> Plan:
         )
         for form in forms
     )
-    return min(plans, key=lambda plan: plan.adders)
+    count = len(weights)
+    return min(
+        plans, key=lambda plan: (plan.adders, plan.depth(count), plan.lowest_sign(count) != lowest_sign)
+    )
 
 
 def plan_cut_sum(step: IntegerStep) -> Plan:
@@ -119,10 +144,18 @@ def plan_cut_sum(step: IntegerStep) -> Plan:
     return Plan(tuple(shared), terms)
 
 
+def negates_sum(step: IntegerStep) -> bool:
+    """Whether the bias ends in ones, as when halves go down. Then the sum's negative is cheaper to round.
+
+    Low bits that are added can just be dropped. Those that are subtracted must be tested for a borrow.
+    """
+    return (step.bias >> step.cut) % 4 == 3
+
+
 def plan_step(step: IntegerStep) -> Plan:
     """A sum that only one term reads is taken apart, which leaves the order of adding free."""
     weights = tuple(step.weights.values())
-    shared, terms = plan_cut_sum(step) if step.cut else plan_sum(weights)
+    shared, terms = plan_cut_sum(step) if step.cut else plan_sum(weights, -1 if negates_sum(step) else 1)
     while shared:
         last = len(weights) + len(shared) - 1
         readers = [term for term in terms if term.node == last]

@@ -12,7 +12,7 @@ from intlift.verify.checking import check_on
 from intlift.verify.stimulus import Stimulus
 from tests.helpers import examples
 
-pytestmark = pytest.mark.needs("iverilog")
+pytestmark = [pytest.mark.needs("iverilog"), pytest.mark.usefixtures("small_stimulus")]
 
 OPTIONS = st.fixed_dictionaries({
     "bits": st.integers(2, 12),

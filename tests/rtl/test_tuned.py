@@ -10,7 +10,7 @@ from intlift import verify
 from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D
 from tests.helpers import examples, lifted_in_place, tuned_like, tuned_schemes
 
-pytestmark = pytest.mark.needs("iverilog")
+pytestmark = [pytest.mark.needs("iverilog"), pytest.mark.usefixtures("small_stimulus")]
 PIPELINES = {
     "bits": st.integers(2, 20),
     "signed": st.booleans(),

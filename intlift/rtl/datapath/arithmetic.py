@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Sequence
 
-from amaranth import Const
+from amaranth import Const, Value
 
-from intlift.integer.adders import Plan, Term, equal_weights_first, plan_step, plan_sum
+from intlift.integer.adders import Plan, Term, equal_weights_first, negates_sum, plan_step, plan_sum
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.bounds import Bound
 from intlift.rtl.datapath.operators import complement_of, times
@@ -21,21 +21,23 @@ def lifted(
     target: Word,
     operands: Sequence[Word],
     passing: Collection[Word] = (),
+    *,
+    shares_stage: bool = True,
 ) -> Word:
     """The step's result at its full width.
 
     `operands` are in the order of its weights. Those in `passing` go on down the pipeline in any case, so it
-    costs no registers to read them late.
+    costs no registers to read them late. With `shares_stage`, the logic after the step can use what is
+    left of its last stage.
     """
-    summation = Summation(pipe, name, operands, passing)
+    summation = Summation(pipe, name, operands, passing, shares_stage=shares_stage)
     if pipe.options.dsp and not step.cut:
         terms = _products(summation, tuple(step.weights.values()))
     else:
         terms = summation.terms_of(plan_step(step))
     fraction_bits = step.shift - step.cut
     sign, bias = step.sign, step.bias >> step.cut
-    if bias % 4 == 3:
-        # To round the sum up is to round its negative down. That offset is even, so more low bits can go.
+    if negates_sum(step):
         terms = [term._replace(sign=-term.sign) for term in terms]
         sign, bias = -sign, rounding_constant(-1, bias, fraction_bits)
     # The rounding offset goes below the target's bits, down to its lowest one.
@@ -100,10 +102,15 @@ def rounding_constant(sign: int, bias: int, shift: int) -> int:
 def negated(pipe: Pipeline, name: str, word: Word, when: Word) -> Word:
     """`-word` when the bit `when` is high, and else `word`."""
     pipe.cost.adders += 1
-    either = Range.union([word.range, complement_of(word.range)])
-    flipped = pipe.logic(f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when)
     values = Range.union([word.range, word.range.times(-1)])
-    result = pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
+    if isinstance(when.value, Const) and when.value.value and pipe.options.family.free_subtraction:
+        result = pipe.logic(name, values, ADDER, Value.__neg__, word, boundary=True)
+    else:
+        either = Range.union([word.range, complement_of(word.range)])
+        flipped = pipe.logic(
+            f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when
+        )
+        result = pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
     return probed(pipe, "sign", name, {"x": word, "when": when}, [result])[0]
 
 

@@ -46,12 +46,19 @@ class Summation:
     """The adders of one sum. A `Term`'s node is an index into `sources`, which begin with the operands."""
 
     def __init__(
-        self, pipe: Pipeline, name: str, operands: Sequence[Word], passing: Collection[Word] = ()
+        self,
+        pipe: Pipeline,
+        name: str,
+        operands: Sequence[Word],
+        passing: Collection[Word] = (),
+        *,
+        shares_stage: bool = True,
     ) -> None:
         self.pipe = pipe
         self.sources = [Source(word, Bound.of_operand(n, word.range)) for n, word in enumerate(operands)]
         self._name = name
         self._passing = passing
+        self._shares_stage = shares_stage
         self._count = 0
 
     def next_name(self) -> str:
@@ -102,7 +109,7 @@ class Summation:
             )
             for index, (term, word) in enumerate(zip(terms, words, strict=True))
         )
-        root = plan_tree(addends, dropped, per_stage)
+        root = plan_tree(addends, dropped, per_stage, shares_stage=self._shares_stage)
 
         def trimmed(total: Sum, node: Adder | int, stage: int) -> Sum:
             others = [max(0, term.shift) for n, term in enumerate(terms) if n not in leaves(node)]

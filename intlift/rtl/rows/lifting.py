@@ -15,7 +15,7 @@ from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.rows import pair_sums, split_steps
 from intlift.rtl.rows.moves import Move, with_moves
 from intlift.rtl.rows.neighbourhood import Neighbourhood
-from intlift.rtl.rows.operands import gathered
+from intlift.rtl.rows.operands import gathered, lies_in_beat, room_for
 from intlift.rtl.rows.stand_ins import with_stand_ins, without_stand_ins
 from intlift.spec.plan import lanes_of_parity
 
@@ -25,7 +25,7 @@ def _proven(beat: BeatWords, slot: int, word: Word, ranges: Ranges) -> Word:
     return word.narrowed(Range.union(ranges) if beat.pixels == 1 else ranges[slot // beat.components % 2])
 
 
-def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
+def _step(pipe: Pipeline, lift: Lift, beat: BeatWords, *, shares_stage: bool) -> BeatWords:
     step = lift.step
     if split_steps.suits(pipe, lift, beat):
         beat = split_steps.split_step(pipe, lift, beat)
@@ -44,9 +44,21 @@ def _step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
         slot = beat.slot(n, component)
         target = lanes[slot]
         operands = [words[n + offset, component] for offset in offsets]
-        result = lifted(pipe, f"{lift.name}_lane{slot}", step, target, operands, beat.lanes)
+        result = lifted(
+            pipe, f"{lift.name}_lane{slot}", step, target, operands, beat.lanes, shares_stage=shares_stage
+        )
         lanes[slot] = _proven(beat, slot, result, lift.after)
     return replace(beat, lanes=lanes)
+
+
+def _begins_with_registers(pipe: Pipeline, lift: Lift | Move, beat: BeatWords) -> bool:
+    """Whether the step's operands go straight into registers, with no logic before them."""
+    if isinstance(lift, Move):
+        return False
+    if pair_sums.suits(pipe, lift, beat):
+        return lift.target == 0 and beat.pixels == 2
+    trees = lift.window.operands(beat.pixels)
+    return not lies_in_beat(trees, beat.pixels) and not room_for(trees.values())
 
 
 def _moved(pipe: Pipeline, move: Move, beat: BeatWords) -> BeatWords:
@@ -119,8 +131,12 @@ def lift_rows(pipe: Pipeline, chain: Chain, beat: BeatWords) -> BeatWords:
     beat = with_column_parity(pipe, chain.name, replace(beat, lanes=lanes))
     beat = _signed(pipe, f"{chain.name}sign", beat, chain.first_signs, chain.before_lifts)
     lifts, last_signs = with_moves(chain, beat.pixels)
-    for lift in lifts:
+    for lift, following in itertools.zip_longest(lifts, lifts[1:]):
         pipe.section = lift.title
-        beat = _moved(pipe, lift, beat) if isinstance(lift, Move) else _step(pipe, lift, beat)
+        if isinstance(lift, Move):
+            beat = _moved(pipe, lift, beat)
+        else:
+            shares = not _begins_with_registers(pipe, following, beat) if following else -1 in last_signs
+            beat = _step(pipe, lift, beat, shares_stage=shares)
     beat = _signed(pipe, f"{chain.name}sign", beat, last_signs, chain.output)
     return replace(beat, tags={name: beat.tags[name] for name in tags})

@@ -58,7 +58,7 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
     """What the step reads at each position, and the beat that goes with those words."""
     trees = lift.window.operands(beat.pixels)
     components = range(beat.components)
-    if beat.pixels > 1 and all(0 <= p < beat.pixels and decisions.is_plain(t, p) for p, t in trees.items()):
+    if lies_in_beat(trees, beat.pixels):
         return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in components}
     near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room_for(trees.values()))
     sources = [beat.lanes[beat.slot(n, 0)] for n in lanes_of_parity(beat.pixels, 1 - lift.target)]
@@ -74,6 +74,13 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
             name = f"{lift.name}_x{beat.slot(position, component)}"
             words[position, component] = selection.picked(pipe, name, tree, samples, near.flag)
     return near.beat, words
+
+
+def lies_in_beat(trees: Mapping[int, decisions.Tree], pixels: int) -> bool:
+    """Whether every operand is always a sample of the target's own beat."""
+    return all(
+        0 <= position < pixels and decisions.is_plain(tree, position) for position, tree in trees.items()
+    )
 
 
 def room_for(trees: Iterable[decisions.Tree]) -> int:
