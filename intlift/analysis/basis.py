@@ -40,6 +40,7 @@ def best_basis(
 
 
 def best_tree(samples: np.ndarray, decomposition: Decomposition, axis: int, cost: Cost) -> list[str]:
+    limits.whole_number("the levels of wavelet packets", decomposition.levels, 0, limits.PACKET_LEVELS)
     values = as_integers(samples) if decomposition.integer else as_floats(samples)
     if not np.isfinite(values).all():
         raise InputError("the samples have NaN or infinity, so no basis is the best; replace them")

@@ -2,7 +2,8 @@
 
 The core works in *rounds*. In a round, one level takes one pair of each channel, and gives the results
 of an earlier pair. The low results queue for the next level, which has its round as soon as two more
-than the queue's *slack* are there. At the end of a block the levels run dry, from the first on.
+than the queue's *slack* are there. At the end of a block each level in turn empties its queue, and then
+has a few more rounds, which take no words and give its last results.
 
 The slack lets a pipelined core go on while results are on their way, so a slower core has less. An inverse
 core goes by `tid` and `tdest`, and has room for the most slack that any rate has.

@@ -9,7 +9,7 @@ import numpy as np
 
 from intlift.errors import InputError
 from intlift.transform import kernel
-from intlift.transform.arithmetic import Operation, apply
+from intlift.transform.arithmetic import Operation, apply, apply_unbounded
 from intlift.transform.boundary import StandIn, stand_ins
 from intlift.transform.chains import Chain, chains_of
 from intlift.transform.plan import BRANCH_CODES, LinePass, LineStep, Settings
@@ -110,8 +110,12 @@ def _lift(bands: list[np.ndarray], steps: Sequence[tuple[Operation, str]], sprea
         neighbours = {offset: read(offset) for offset in operation.offsets}
         if target.dtype.kind == "i":
             largest = max(map(magnitude, neighbours.values()), default=0)
-            if max(operation.sizes(largest, magnitude(target))) >> 63:
+            widest, result = operation.sizes(largest, magnitude(target))
+            if result >> 63:
                 raise InputError(TOO_LARGE)
+            if widest >> 63:
+                apply_unbounded(operation, target, neighbours.__getitem__)
+                continue
         apply(operation, target, neighbours.__getitem__, [np.empty_like(target), np.empty_like(target)])
 
 

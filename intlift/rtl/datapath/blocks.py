@@ -16,6 +16,7 @@ from intlift.integer.ranges import Range
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word, word_in
 from intlift.rtl.vendor import primitive
+from intlift.rtl.verilog.blank_memory import blank_memory
 from intlift.rtl.verilog.primitive import Primitive
 
 # One clock in the block RAM, and one in a register that hides its slow output.
@@ -45,7 +46,7 @@ class Ram:
         depth = max(2, depth)
         in_blocks = clocked and (depth >= _FEWEST_BLOCK_WORDS or pipe.options.line_memories)
         attributes = {"ram_style": "block", "no_rw_check": 1} if in_blocks else {}
-        memory = Memory(shape=count * values.bits, depth=depth, init=[], attrs=attributes | pipe.attributes)
+        memory = blank_memory(count * values.bits, depth, attributes | pipe.attributes)
         pipe.cost.memory_bits += count * values.bits * depth
         read = memory.read_port(domain="sync" if clocked else "comb")
         write = memory.write_port()

@@ -43,7 +43,7 @@ class Laps:
         self._lap = self.entered(Word(Const(0), Range(0, 0), "lap"), Range(0, self.count - 1))
 
     def entered(self, word: Word, values: Range) -> Word:
-        """`word` in the first lap, and in the others what `close` hands back for it."""
+        """`word` in the first lap, and in each later lap the successor that `close` names for it."""
         if self.count == 1:
             return word
         returning = self.pipe.flop(f"{word.name}_returning", values)
@@ -59,7 +59,7 @@ class Laps:
             self.length = next(n for n in itertools.count(max(2, stage)) if math.gcd(n, self.count) == 1)
 
     def close(self, successors: dict[Word, Word]) -> None:
-        """Hands back, for each word that `entered` gave, the word that takes its place in the next lap."""
+        """Names, for each word that `entered` gave, the word that takes its place in the next lap."""
         if self.count == 1:
             return
         pipe = self.pipe

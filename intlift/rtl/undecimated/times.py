@@ -14,7 +14,7 @@ from intlift.rtl.undecimated.laps import Laps
 
 
 def timed(site: Site, laps: Laps, delay: int, time_bits: int) -> BeatWords:
-    """The input's beats, and after a block `delay` more times with nothing in them, while the input waits."""
+    """The input's beats. After a block it waits, while `delay` times of empty beats flush the rings."""
     pipe, channels = laps.pipe, site.spec.options.channels or 1
     counters = {
         "channel": Range(0, channels - 1),

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from amaranth import Signal, Value
+from amaranth import Mux, Signal, Value
 
 from intlift.integer.ranges import Range
 from intlift.rtl.channels.jobs import bits_for
-from intlift.rtl.channels.memories import queue
+from intlift.rtl.channels.memories import BLOCK_BITS, queue
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.pipeline import Word
 from intlift.rtl.undecimated.laps import Laps
@@ -27,12 +27,15 @@ def held_back(laps: Laps, name: str, word: Word, lap: int, beats: int, wanted: P
     write_stage = max(pipe.stage_for([word], pipe.capacity), laps.beat.valid.stage)
     read_stage = max(wanted.stage - READ_LATENCY, write_stage)
     clocks_apart = (wanted.lap - lap) * laps.length + read_stage - write_stage
-    bits = bits_for(beats + clocks_apart // laps.count + 2)
-    ring = queue(pipe, name, word.range, 1, 1 << bits)
+    needed = beats + clocks_apart // laps.count + 2
+    # A power of two wraps with no logic, so a short ring is rounded up to one.
+    depth = 1 << bits_for(needed)
+    depth = needed if (depth - needed) * word.range.bits >= BLOCK_BITS else depth
+    ring = queue(pipe, name, word.range, 1, depth)
 
     def counter(role: str, start: int, counts: Value) -> Signal:
-        flop = pipe.flop(f"{name}_{role}", Range(0, (1 << bits) - 1), reset=True, init=start)
-        pipe.load(flop, flop + 1, counts)
+        flop = pipe.flop(f"{name}_{role}", Range(0, depth - 1), reset=True, init=start)
+        pipe.load(flop, flop + 1 if depth.bit_count() == 1 else Mux(flop == depth - 1, 0, flop + 1), counts)
         return flop
 
     writes = pipe.wire(f"{name}_writes", laps.passes(write_stage, lap))

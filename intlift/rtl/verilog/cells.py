@@ -1,5 +1,6 @@
 """Memories and instances."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 from amaranth import Const, Instance, Shape, Signal, Value
@@ -38,7 +39,7 @@ def write_memory(logic: Scope, place: Place) -> None:
     net.declaration = (
         f"{attribute_text(memory._attrs)}reg {bit_range(width)}{net.name} [0:{memory._data.depth - 1}]"
     )
-    contents = list(memory._data.init._raw)
+    contents = memory._data.init._raw
     if any(contents) or not memory._write_ports or POWERS_UP in memory._attrs or logic.initialised:
         net.lines = _initial(net.name, width, contents)
     whole = logic.expressions.whole
@@ -69,7 +70,7 @@ def _lanes(logic: Scope, port: Any) -> list[tuple[int, int, str]]:
     return [(n * size, (n + 1) * size, logic.expressions.whole(enable)) for n, enable in enumerate(port._en)]
 
 
-def _initial(name: str, width: int, contents: list[int]) -> list[str]:
+def _initial(name: str, width: int, contents: Sequence[int]) -> list[str]:
     if any(contents):
         lines = [f"{name}[{index}] = {constant(word, width)};" for index, word in enumerate(contents)]
         return ["initial begin", *(f"  {line}" for line in lines), "end"]
