@@ -25,7 +25,7 @@ _REGISTERED = 0.4
 # A band's worst value over its RMS one, in bits past those of the samples.
 _HEADROOM = 1.2
 # A cell that only one of the two needs is still in the way of the other.
-_SPARE = 0.3
+_SPARE = 0.8
 
 
 class Logic(NamedTuple):
@@ -106,7 +106,7 @@ def sum_logic(step: IntegerStep, widths: Widths) -> Logic:
     plan, paired = plan_sum(tuple(step.weights.values())), sum(len(group) - 1 for group in groups)
     count, shares = plan.adders - paired, len(plan.shared) > paired
     depth = widths.adder_levels(max(len(step.terms).bit_length(), len(plan.terms).bit_length() + shares))
-    low_bits = Logic(0, _REGISTERED * (count - 1) * step.shift / 2)
+    low_bits = Logic(0, _REGISTERED * (count - 1) * step.shift**2 / 40)
     return Logic.sum([*pairs, adders((count - 1) * (widths.source + 2) + widths.target + 2), low_bits, depth])
 
 
@@ -118,7 +118,7 @@ def window_logic(lift: Lift, widths: Widths, mode: str) -> Logic:
     # Under `zero`, a register's own reset does it.
     choices = 0 if mode == "zero" else outside
     logic = [widths.delayed(ahead), Logic(choices * widths.source, behind * widths.source)]
-    return Logic.sum([*logic, widths.adder_levels(0.5 * bool(outside))])
+    return Logic.sum([*logic, widths.adder_levels(0.5 * bool(choices))])
 
 
 def sign_logic(signs: tuple[int, int], bits: int) -> Logic:

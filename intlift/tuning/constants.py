@@ -125,7 +125,7 @@ def _exact_price(digits: np.ndarray, widths: Widths) -> np.ndarray:
     for distance in range(2, digits.shape[2]):
         pairs = digits[:, :, distance:] * digits[:, :, :-distance]
         repeats = np.maximum(repeats, np.maximum((pairs > 0).sum(axis=2), (pairs < 0).sum(axis=2)))
-    return adders(widths.source).price * (counts - np.minimum(repeats, counts // 2).clip(1) + 1)
+    return adders(widths.source + 2).price * (counts - np.minimum(repeats, counts // 2).clip(1) + 1)
 
 
 class _Beam(NamedTuple):
@@ -184,7 +184,9 @@ class _Search:
         moves = np.abs(values - centres[:, None])
         signed = _signed_digits(wholes)
         digits = np.abs(signed).sum(axis=2)
-        prices = _cut_price(signed, bits, widths) if self.cut else _exact_price(signed, widths)
+        prices = _exact_price(signed, widths)
+        if self.cut:
+            prices = np.minimum(prices * (1 + bits[:, None] / 80), _cut_price(signed, bits, widths))
         levels = np.log2(before + digits + 1)
         if step not in self.model.owners[free]:
             levels = np.ceil(levels)

@@ -11,7 +11,7 @@ from intlift import limits
 from intlift.factoring.response import energy, sample_matrix
 from intlift.integer.adders import adder_count
 from intlift.integer.noise import ladder_of, predicted_noise
-from intlift.integer.rounding import integer_scheme_of
+from intlift.integer.rounding import integer_scheme_of, rounded
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.tuning.cells import Logic, Profile, scheme_logic
 from intlift.tuning.constants import cheap_constants
@@ -90,12 +90,18 @@ class Search:
     def _designs(self, entrant: Entrant, noise: float, width: int) -> Iterator[Design]:
         """With no fitted edges."""
         room = noise**2 - entrant.floor**2
-        ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width) if room > 0 else []
-        for unscaled in ladders[: 1 + width // 16]:
+        if room <= 0:
+            return
+        ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width)[: 1 + width // 16]
+        # Plain rounding is sometimes lucky in terms that a step's two constants share.
+        for frac_bits in range(self._bits - 1, min(self._bits + 2, limits.CUT_FRACTION_BITS)):
+            ladders.append(entrant.unscaled._replace(lifts=rounded(entrant.unscaled.lifts, frac_bits)))
+        for unscaled in ladders:
             profile = Profile(unscaled, self._bits)
             z = entrant.profile.response.z
             error = sample_matrix(unscaled.ladder().matrix(), z) - entrant.profile.response.matrix
-            steps = cut_steps(unscaled, profile, noise**2 - float(energy(error).sum()) * 4.0**self._bits / 24)
+            spent = float(energy(error).sum()) * 4.0**self._bits / 24
+            steps = cut_steps(unscaled, profile, noise**2 - spent) if spent < room else None
             if steps is not None:
                 mode = "reflect" if self._mode == "fitted" else self._mode
                 scheme = IntegerScheme(steps, signs=unscaled.signs, gains=unscaled.gains, mode=mode)
