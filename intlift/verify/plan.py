@@ -13,7 +13,7 @@ from intlift.verify import simulators
 from intlift.verify.bench import Bench
 from intlift.verify.model import checked_pixels
 from intlift.verify.script import Batch
-from intlift.verify.stimulus import Case, Shape
+from intlift.verify.stimulus import Case, Conditions, Shape
 from intlift.verify.vectors import Vectors, vectors_of
 
 # The golden model and the vectors take about this long for each sample.
@@ -24,15 +24,6 @@ _SHARE_FOR_A_CUT_CASE = 0.6
 _MOST_VECTOR_BYTES = 4_500_000
 
 
-class Conditions(NamedTuple):
-    """The fields of `Batch` by these names."""
-
-    gaps: float
-    stalls: float
-    burst: int = 1
-    shy: bool = False
-
-
 _CONDITIONS = [
     Conditions(0.0, 0.2),
     Conditions(0.2, 0.2),
@@ -40,7 +31,7 @@ _CONDITIONS = [
     Conditions(0.4, 0.1, shy=True),
     Conditions(0.1, 0.4, burst=7),
 ]
-# Few pauses, to save clocks, but long enough to fill the queues and to empty them.
+# Few pauses, to save clocks.
 _CONDITIONS_FOR_MANY_CLOCKS = Conditions(0.08, 0.08, burst=11)
 _MANY_CLOCKS = 20_000
 
@@ -91,16 +82,17 @@ class Plan:
             default="amaranth",
         )
 
-    def selection(self, simulator: str) -> Selection:
+    def selection(self, simulator: str, seconds_for_a_long_case: float = 0.0) -> Selection:
         runs, left = [], simulators.TIME_LIMITS[simulator]
         for number, case in enumerate(self.cases):
             run: Run | None = Run(number, tuple(case.shapes))
             # The first case is a reset, and the second shows whether that worked.
             if run and not (case.essential or number == 1 or self._fits(simulator, run, left)):
-                run = self._cut_down(simulator, run, _SHARE_FOR_A_CUT_CASE * left) if case.long else None
+                seconds = max(seconds_for_a_long_case, _SHARE_FOR_A_CUT_CASE * left)
+                run = self._cut_down(simulator, run, seconds) if case.long else None
             if run:
                 runs.append(run)
-                left -= self.seconds(simulator, [run])
+                left -= self.seconds(simulator, [run]) * (not (case.long and seconds_for_a_long_case))
         return Selection(runs, self._skipped(runs))
 
     def _fits(self, simulator: str, run: Run, seconds: float) -> bool:
@@ -109,10 +101,10 @@ class Plan:
 
     def _cut_down(self, simulator: str, run: Run, seconds: float) -> Run | None:
         side, *others = run.shapes[0]
-        while side > 2:
-            side = side * 7 // 8
+        while side > 1:
             if self._fits(simulator, smaller := Run(run.number, ((side, *others),)), seconds):
                 return smaller
+            side = side * 7 // 8
         return None
 
     def _skipped(self, runs: Sequence[Run]) -> list[str]:
@@ -141,7 +133,7 @@ class Plan:
             conditions = _CONDITIONS_FOR_MANY_CLOCKS
         self.stimulus.rng = np.random.default_rng([self.bench.seed, run.number])
         batch = self.bench.batch(self.stimulus.items(case))
-        return replace(batch, **conditions._asdict(), reset_after=case.reset_after)
+        return replace(batch, **(case.conditions or conditions)._asdict(), reset_after=case.reset_after)
 
     def vectors(self, run: Run) -> Vectors:
         if run not in self._vectors:
@@ -150,7 +142,8 @@ class Plan:
 
     def shipped_testbench(self, module: str) -> tuple[dict[str, bytes], list[str]]:
         """The files for a built core's folder, and what they do not cover."""
-        short = self.selection("icarus").runs
+        # Users run it once, and most have Icarus, so there it may take longer than in a build.
+        short = self.selection("icarus", 2 * simulators.TIME_LIMITS["icarus"]).runs
         runs, room = [], _MOST_VECTOR_BYTES
         for run in sorted({*short, *self.selection("verilator").runs}):
             size = len(self.vectors(run).text)

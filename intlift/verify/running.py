@@ -12,10 +12,11 @@ from amaranth.lib import wiring
 from intlift import limits
 from intlift.arrays import rectangular_array
 from intlift.errors import InputError
-from intlift.spec.core import CoreSpec, coefficient_stream_names, plane_specs
+from intlift.spec.core import CoreSpec
 from intlift.spec.streams import Stream, checked_samples, checked_values
 from intlift.verify.bench import Bench, check_framing
-from intlift.verify.model import Item, checked_pixels, coefficients_for, pixels_of
+from intlift.verify.model import Item, checked_pixels, coefficients_for
+from intlift.verify.models import model_of
 from intlift.verify.ordering import content_in, size_of
 
 
@@ -79,10 +80,10 @@ def _item(bench: Bench, given: Any, levels: int | None, shape: tuple[int, int] |
     if not spec.options.inverse:
         pixels = checked_pixels(spec, given)
         return {"s_axis": pixels} | coefficients_for(spec, np.zeros_like(pixels), levels)
-    has_lists = spec.options.shared or spec.options.channel_core
+    has_lists = bench.stimulus.coefficients_are_lists
     item = {name: _checked(spec.streams[name], part, has_lists) for name, part in inputs.items()}
     pixels = checked_pixels(
-        spec, _blank_samples(spec, item) if shape is None else _blank_picture(spec, shape, item)
+        spec, model_of(spec).blank_samples(item) if shape is None else _blank_picture(spec, shape, item)
     )
     due = coefficients_for(spec, pixels, len(item[names[0]]) if spec.options.shared else None)
     for name, content in item.items():
@@ -117,22 +118,8 @@ def _shapes(content: Any) -> Any:
     return [array.shape for array in content] if isinstance(content, list) else content.shape
 
 
-def _blank_samples(spec: CoreSpec, item: Item) -> np.ndarray:
-    """Zeros in the shape of the samples that these coefficients stand for."""
-    first = [item[name] for name in coefficient_stream_names(spec) if name[-3:-1] != "_l" or name[-1] == "1"]
-    if spec.options.channel_core and not spec.options.undecimated:
-        return np.zeros((sum(map(len, first[0])), *first[0][0].shape[1:]), int)
-    arrays = [np.zeros_like(content[0] if isinstance(content, list) else content) for content in first]
-    if not spec.options.sampling:
-        return arrays[0]
-    try:
-        return pixels_of(dict(zip(plane_specs(spec), arrays, strict=True)))
-    except ValueError:
-        raise InputError(f"planes of the shapes {_shapes(arrays)} make no frame") from None
-
-
 def _item_of_any_design(bench: Bench, inputs: Item) -> Item:
-    """A stream whose name ends in a level has that level's image, and any other the input's shape."""
+    """A stream of one level has that level's image, and any other the input's shape."""
     streams = bench.top.streams
     item = {name: checked_samples(streams[name], content) for name, content in inputs.items()}
     first = next(iter(item))
@@ -140,7 +127,7 @@ def _item_of_any_design(bench: Bench, inputs: Item) -> Item:
     if len(sides) != 1 + bench.frames:
         raise InputError(f"this core takes a list of {'frames' if bench.frames else 'lines'}")
     for name, stream in streams.items():
-        halvings = int(name[-1]) - 1 if name[-1].isdigit() else 0
+        halvings = (bench.top.ports[name].level or 1) - 1
         shape = tuple(-(-side >> halvings) for side in sides) + (stream.components,) * (stream.components > 1)
         if item.setdefault(name, np.zeros(shape, int)).shape != shape:
             raise InputError(f"the image for {name} must have the shape {shape}, not {item[name].shape}")

@@ -30,7 +30,7 @@ class Simulator(NamedTuple):
 SIMULATORS = {
     "amaranth": Simulator("Amaranth", (), 1.5e-7, 1000),
     "icarus": Simulator("Icarus Verilog", ("iverilog", "vvp"), 2.5e-8, 1500),
-    "verilator": Simulator("Verilator", ("verilator",), 1.5e-10, 700, 3.0, 3e-4),
+    "verilator": Simulator("Verilator", ("verilator",), 1.0e-10, 700, 2.0, 1e-4),
 }
 # The longest that the built-in stimulus may take in each, in seconds.
 TIME_LIMITS = {"amaranth": 20.0, "icarus": 120.0, "verilator": 80.0}

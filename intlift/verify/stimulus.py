@@ -5,7 +5,7 @@ import itertools
 import pkgutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,17 @@ Shape = tuple[int, ...]
 SHORT = "short and odd sizes"
 WORST = "the worst case of each register"
 ANY_COEFFICIENTS = "coefficients that fill the ports"
+FULL_QUEUES = "stalls that fill every queue"
 RESET = "a reset in the middle of the work"
+
+
+class Conditions(NamedTuple):
+    """The fields of `Batch` by these names."""
+
+    gaps: float
+    stalls: float
+    burst: int = 1
+    shy: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +43,7 @@ class Case:
 
     A `long` case has one shape, whose first side is cut down if there is no time for all of it. An
     `essential` one always runs. `levels` is for the port of that name. `coefficients` replaces the samples'
-    transform by something else, for a lossy core.
+    transform by something else, for a lossy core. Without `conditions`, the cases take turns at the usual ones.
     """
 
     purpose: str
@@ -44,6 +54,7 @@ class Case:
     levels: int | None = None
     coefficients: Callable[[Sequence[Item]], Iterable[Item]] | None = None
     reset_after: int = 0
+    conditions: Conditions | None = None
 
 
 def each(*makers: Callable[..., np.ndarray]) -> Callable[[Sequence[Shape]], Iterator[np.ndarray]]:
@@ -58,6 +69,8 @@ class Stimulus:
     """
 
     items_in_a_batch = 24
+    # Whether one stream carries a list of bands or images.
+    coefficients_are_lists = False
 
     def __new__(cls, core: Core, seed: int) -> "Stimulus":
         return super().__new__(pkgutil.resolve_name(core.spec.kind.stimulus))

@@ -14,7 +14,17 @@ from intlift.verify.model import Item
 from intlift.verify.script import PIECE, Batch
 from intlift.verify.spread import SpreadBeats
 from intlift.verify.stimuli.lossy import impulse_cases, worst_coefficient_cases
-from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each, in_groups
+from intlift.verify.stimulus import (
+    FULL_QUEUES,
+    SHORT,
+    WORST,
+    Case,
+    Conditions,
+    Shape,
+    Stimulus,
+    each,
+    in_groups,
+)
 
 _LENGTHS = [7, 1, 2, 1, 3, 16, 4, 5, 6, 9, 33, 12, 70, 8]
 # How many channels differ, in short blocks and in the long one. The others repeat them. An odd number, so
@@ -26,6 +36,7 @@ class BlockStimulus(Stimulus):
     """A block may have fewer columns than the core has channels. Its columns then repeat."""
 
     items_in_a_batch = 3
+    coefficients_are_lists = True
 
     def short_cases(self) -> list[Case]:
         def few(make: Any) -> Any:
@@ -39,7 +50,11 @@ class BlockStimulus(Stimulus):
     def further_cases(self) -> list[Case]:
         purpose = "every level in its steady state, and every address of the memories"
         steady = Case(purpose, [(self.steady_length(),)], each(self._long_block), long=True)
-        return [steady, *self._worst(), *self.lossy_cases()]
+        # A queue evens out the rounds of the levels, so it holds up to about two samples for each level.
+        depth = 2 * (self.options.total_levels + 6)
+        stalls = Conditions(0.0, 0.75, burst=depth * self.last_axis * self.cost.clocks_per_sample)
+        stalled = Case(FULL_QUEUES, [(4 * depth,)], each(self._long_block), conditions=stalls)
+        return [stalled, steady, *self._worst(), *self.lossy_cases()]
 
     def lossy_cases(self) -> list[Case]:
         return worst_coefficient_cases(self)

@@ -9,6 +9,7 @@ import numpy as np
 from intlift import limits
 from intlift.analysis.worst_case import worst_cases
 from intlift.errors import InputError
+from intlift.rtl.base import Core
 from intlift.scheme.common import radius_of
 from intlift.spec.core import CoreSpec, decomposition_of, sample_stream_name
 from intlift.spec.kinds.image import ports_of_part
@@ -16,7 +17,7 @@ from intlift.spec.planes import pixels_of, planes_in
 from intlift.verify.model import Item
 from intlift.verify.script import Batch
 from intlift.verify.stimuli.lossy import worst_coefficient_cases
-from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each
+from intlift.verify.stimulus import FULL_QUEUES, SHORT, WORST, Case, Conditions, Shape, Stimulus, each
 
 _SHORT_SHAPES = [(5, 13), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (9, 4), (12, 34), (8, 16), (33, 19)]
 # Rows of the wide frame repeat after this many.
@@ -29,6 +30,10 @@ class FrameStimulus(Stimulus):
 
     A tile's sides are odd, so that its repeats never fall on addresses that differ in one bit.
     """
+
+    def __init__(self, core: Core, seed: int) -> None:
+        super().__init__(core, seed)
+        self.coefficients_are_lists = self.options.shared
 
     def short_cases(self) -> list[Case]:
         # Two frames in a row show what one leaves behind for the next.
@@ -72,6 +77,7 @@ class FrameStimulus(Stimulus):
             cases += [replace(cases[-1], levels=levels) for levels in range(1, options.total_levels)]
         return [
             *cases,
+            Case(FULL_QUEUES, [(9, 70)], each(self.noise), conditions=Conditions(0.0, 0.6, burst=150)),
             tiled("the lower bits of each row counter", (263, 3), 7),
             *self.cases_of(WORST, sorted(self.worst(), key=lambda array: (array.size, array.shape))),
             *worst_coefficient_cases(self),
@@ -164,7 +170,7 @@ class FrameStimulus(Stimulus):
             images = [
                 (image, self.spec.streams[name].value_bits)
                 for name in names
-                for image in (item[name] if self.options.shared else [item[name]])
+                for image in (item[name] if self.coefficients_are_lists else [item[name]])
             ]
             for level, (image, bits) in enumerate(images[:-1], 1):
                 low = image[:: 1 + (level <= part.options.vertical_levels), ::2]
