@@ -23,6 +23,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 # One marker for each set of extras, so that `make demo` installs only what it needs.
+# Compiling every module to bytecode would take most of the time, and few of them are ever imported.
 $(VENV)/.has-%: pyproject.toml $(wildcard intlift/transform/c/*) | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.$(if $(filter base,$*),,[$*])'
+	$(BIN)/pip install --quiet --no-compile --editable '.$(if $(filter base,$*),,[$*])'
 	touch $@

@@ -113,4 +113,5 @@ def test_the_largest_channel_cores_testbench_fails_with_any_top_address_bit_lost
     ids=["shared", "sampled", "slow", "undecimated"],
 )
 def test_no_kind_of_core_passes_with_half_a_memory(kind, options, tmp_path):
-    assert faults_that_pass(kind("5/3", bits=8, **options), ["memory"], tmp_path) == []
+    # The first level's delay of one sample has a ring of four, and works as well with two.
+    assert set(faults_that_pass(kind("5/3", bits=8, **options), ["memory"], tmp_path)) <= {"l1_step1_target"}
