@@ -24,7 +24,7 @@ Shape = tuple[int, ...]
 SHORT = "short and odd sizes"
 WORST = "the worst case of each register"
 ANY_COEFFICIENTS = "coefficients that fill the ports"
-FULL_QUEUES = "stalls that fill every queue"
+QUEUES = "long pauses, which fill and empty every queue"
 RESET = "a reset in the middle of the work"
 
 

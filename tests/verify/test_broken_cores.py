@@ -97,8 +97,13 @@ def faults_that_pass(core, sorts, folder, *plusargs):
 def test_the_largest_channel_cores_testbench_fails_with_any_top_address_bit_lost(tmp_path):
     """Even with only the batches that Icarus runs unasked."""
     core = Forward1D("db2", bits=16, channels=1024, levels=12)
-    # An odd low coefficient is read in the very next round, so that queue works with any level's address.
-    assert faults_that_pass(core, ["memory"], tmp_path, "+quick") == ["low_odd"]
+    # Three queues work as well at half their size. The input's never holds more than 16 samples of its 32,
+    # and an odd low coefficient is read in the very next round, whatever its level.
+    assert set(faults_that_pass(core, ["memory"], tmp_path, "+quick")) <= {
+        "input_even",
+        "input_odd",
+        "low_odd",
+    }
 
 
 @pytest.mark.slow
@@ -113,5 +118,6 @@ def test_the_largest_channel_cores_testbench_fails_with_any_top_address_bit_lost
     ids=["shared", "sampled", "slow", "undecimated"],
 )
 def test_no_kind_of_core_passes_with_half_a_memory(kind, options, tmp_path):
-    # The first level's delay of one sample has a ring of four, and works as well with two.
-    assert set(faults_that_pass(kind("5/3", bits=8, **options), ["memory"], tmp_path)) <= {"l1_step1_target"}
+    # Two have room to spare: the ring of a delay of one sample, and a slow core's output queue.
+    spare = {"l1_step1_target", "samples"}
+    assert set(faults_that_pass(kind("5/3", bits=8, **options), ["memory"], tmp_path)) <= spare

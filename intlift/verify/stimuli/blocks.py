@@ -15,7 +15,7 @@ from intlift.verify.script import PIECE, Batch
 from intlift.verify.spread import SpreadBeats
 from intlift.verify.stimuli.lossy import impulse_cases, worst_coefficient_cases
 from intlift.verify.stimulus import (
-    FULL_QUEUES,
+    QUEUES,
     SHORT,
     WORST,
     Case,
@@ -49,12 +49,18 @@ class BlockStimulus(Stimulus):
 
     def further_cases(self) -> list[Case]:
         purpose = "every level in its steady state, and every address of the memories"
-        steady = Case(purpose, [(self.steady_length(),)], each(self._long_block), long=True)
+        # With no gaps, the input piles up as far as it can while the deep levels have their rounds.
+        hurried = Conditions(0.0, 0.08, burst=11)
+        steady = Case(
+            purpose, [(self.steady_length(),)], each(self._long_block), long=True, conditions=hurried
+        )
         # A queue evens out the rounds of the levels, so it holds up to about two samples for each level.
-        depth = 2 * (self.options.total_levels + 6)
-        stalls = Conditions(0.0, 0.75, burst=depth * self.last_axis * self.cost.clocks_per_sample)
-        stalled = Case(FULL_QUEUES, [(4 * depth,)], each(self._long_block), conditions=stalls)
-        return [stalled, steady, *self._worst(), *self.lossy_cases()]
+        depth, time = 2 * (self.options.total_levels + 6), self.last_axis * self.cost.clocks_per_sample
+        # Samples come more slowly than the core can take them.
+        gaps = min(0.999, 1 - 0.4 / self.cost.clocks_per_sample)
+        pauses = [Conditions(0.0, 0.75, burst=depth * time), Conditions(gaps, 0.0)]
+        queues = [Case(QUEUES, [(4 * depth,)], each(self._long_block), conditions=how) for how in pauses]
+        return [*queues, steady, *self._worst(), *self.lossy_cases()]
 
     def lossy_cases(self) -> list[Case]:
         return worst_coefficient_cases(self)

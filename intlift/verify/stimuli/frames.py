@@ -17,7 +17,7 @@ from intlift.spec.planes import pixels_of, planes_in
 from intlift.verify.model import Item
 from intlift.verify.script import Batch
 from intlift.verify.stimuli.lossy import worst_coefficient_cases
-from intlift.verify.stimulus import FULL_QUEUES, SHORT, WORST, Case, Conditions, Shape, Stimulus, each
+from intlift.verify.stimulus import QUEUES, SHORT, WORST, Case, Conditions, Shape, Stimulus, each
 
 _SHORT_SHAPES = [(5, 13), (1, 1), (2, 2), (1, 6), (7, 1), (3, 3), (4, 5), (9, 4), (12, 34), (8, 16), (33, 19)]
 # Rows of the wide frame repeat after this many.
@@ -77,7 +77,7 @@ class FrameStimulus(Stimulus):
             cases += [replace(cases[-1], levels=levels) for levels in range(1, options.total_levels)]
         return [
             *cases,
-            Case(FULL_QUEUES, [(9, 70)], each(self.noise), conditions=Conditions(0.0, 0.6, burst=150)),
+            Case(QUEUES, [(9, 70)], each(self.noise), conditions=Conditions(0.0, 0.6, burst=150)),
             tiled("the lower bits of each row counter", (263, 3), 7),
             *self.cases_of(WORST, sorted(self.worst(), key=lambda array: (array.size, array.shape))),
             *worst_coefficient_cases(self),
