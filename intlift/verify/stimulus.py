@@ -43,7 +43,7 @@ class Case:
 
     A `long` case has one shape, whose first side is cut down if there is no time for all of it. An
     `essential` one always runs. `levels` is for the port of that name. `coefficients` replaces the samples'
-    transform by something else, for a lossy core. Without `conditions`, the cases take turns at the usual ones.
+    transform by something else, for a lossy core. Without `conditions`, it gets one of the usual sets.
     """
 
     purpose: str

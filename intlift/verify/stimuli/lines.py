@@ -10,6 +10,8 @@ from intlift.verify.script import Batch
 from intlift.verify.stimuli.lossy import worst_coefficient_cases
 from intlift.verify.stimulus import SHORT, WORST, Case, Shape, Stimulus, each, in_groups
 
+_ENDS_IN_A_SLOT = 48
+
 
 class LineStimulus(Stimulus):
     def short_cases(self) -> list[Case]:
@@ -27,7 +29,11 @@ class LineStimulus(Stimulus):
 
     def further_cases(self) -> list[Case]:
         worst = worst_cases(decomposition_of(self.spec), self.options.samples, lanes=self.lanes)
-        return [*self.cases_of(WORST, worst), *worst_coefficient_cases(self)]
+        # Each slot has its own logic for a line's end, and a small error there is often rounded away.
+        lanes = self.options.samples_per_clock
+        shapes = [(lanes + 1 + count % (2 * lanes),) for count in range(_ENDS_IN_A_SLOT * lanes)]
+        ends = Case("a line's end in every slot, many times", shapes, each(self.noise))
+        return [*self.cases_of(WORST, worst), *worst_coefficient_cases(self), ends]
 
     def filling_shape(self, beats: int) -> Shape:
         return (beats * self.options.samples_per_clock,)
