@@ -28,6 +28,7 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "module": module,
         "options": options,
         "whole": whole,
+        "fields": spec.kind.fields(spec),
         "lines": [_line(name, axis.scheme) for name, axis in zip(names, whole.axes, strict=True)],
         "low_bits": low_part_bits if has_wide_sums(spec) else lambda step: 0,
         "passes": list(names[:: 1 if spec.scheme.axis_order == "columns-first" else -1]),

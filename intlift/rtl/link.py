@@ -67,6 +67,8 @@ class Link(wiring.Component):
         if not isinstance(core, Core) or core.spec.options.dimensions != 2:
             raise InputError("a Link is for a 2-D core: the others join their inverse directly")
         options = core.spec.options
+        if options.control or options.dma:
+            raise InputError("a Link is for a plain core: give it one without control, memory and dma")
         if not can_be_linked(core.spec) or not options.backpressure:
             raise InputError("a Link needs a core with backpressure, whose planes are all of one size")
         self._spec = CoreSpec(core.spec.scheme, dataclasses.replace(options, inverse=False, lossy=False))

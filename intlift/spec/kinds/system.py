@@ -27,6 +27,7 @@ class SystemKind(ImageKind):
     hardware = "intlift.rtl.system.core:build_system"
     model = "intlift.verify.models.system:SystemModel"
     stimulus = "intlift.verify.stimuli.system:SystemStimulus"
+    c_model = "model_system.c"
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.max_width is not None and (

@@ -1,3 +1,5 @@
+import collections
+import ctypes
 import json
 import re
 import subprocess
@@ -11,6 +13,7 @@ from hypothesis import strategies as st
 
 import intlift
 from intlift import CheckError, verify
+from intlift.flow.c_model import c_model
 from intlift.rtl import Axi4Stream, Forward2D, Inverse2D, to_verilog
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on
@@ -146,3 +149,54 @@ def test_a_design_of_ones_own_keeps_the_buses():
     tops = [Axi4Stream(core), Axi4Stream(Wrapper(core))]
     assert tops[0].signature == tops[1].signature and tops[0].streams == tops[1].streams
     assert "module top" in to_verilog(Wrapper(core), "top")
+
+
+@pytest.mark.needs("gcc")
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"components": 3, "levels": (1, 3)},
+        {"sampling": "420", "pad": True, "chroma_vertical_levels": 1, "bits": 20},
+        {"sampling": "bayer", "levels": 3},
+    ],
+)
+def test_the_c_model_has_the_layout_of_the_memory(options, rng, tmp_path):
+    options = verify.CoreOptions(**SMALL | {"memory": 64} | options)
+    spec = verify.CoreSpec(intlift.integer_scheme("5/3"), options)
+    for name, text in c_model(spec, "top").items():
+        (tmp_path / name).write_text(text)
+    flags = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-shared", "-fPIC"]
+    subprocess.run(["gcc", *flags, "-o", "top.so", "top_model.c"], cwd=tmp_path, check=True)
+    model, slots = ctypes.CDLL(str(tmp_path / "top.so")), spec.kind.last_axis(options)
+    frame = rng.integers(-128, 128, (14, 22, slots)[: 2 + (slots > 1)])
+    stored = verify.expected(spec, frame)["m_axi"]
+    rows = [row.tobytes() for plane in (stored if options.sampling else [stored]) for row in plane]
+    coefficients, memory = np.zeros(4 * frame.size, np.int64), np.zeros((len(rows), 200), np.uint8)
+    sizes, stride = (22, 14, options.total_levels), ctypes.c_long(200)
+    if options.pad:
+        model.top_analyse_padded(frame.ctypes, coefficients.ctypes, *sizes)
+    else:
+        coefficients[: frame.size] = frame.ravel()
+        model.top_analyse(coefficients.ctypes, *sizes)
+    model.top_to_memory(coefficients.ctypes, memory.ctypes, stride, *sizes)
+    assert memory.tobytes() == b"".join(row.ljust(200, b"\0") for row in rows)
+    again = np.zeros_like(coefficients)
+    model.top_from_memory(again.ctypes, memory.ctypes, stride, *sizes)
+    assert np.array_equal(again, coefficients)
+
+
+@pytest.mark.parametrize("make", [Forward2D, Inverse2D])
+@pytest.mark.parametrize("options", [{"control": True}, {"memory": 32, "dma": True}, {"dma": True}])
+def test_no_output_depends_on_an_input_without_a_clock(make, options):
+    text = to_verilog(make("haar", **SMALL | options), "core")
+    sources = collections.defaultdict(set)
+    for name, value in re.findall(r"\b(?:assign|wire) (?:\[.*?\] )?(\w+)(?:\[.*?\])? =([^;]*);", text):
+        sources[name] |= set(re.findall(r"[a-z_]\w*", value))
+    ports = re.findall(r"(in|out)put +(?:wire|reg) +(?:\[\d+:0\] *)?(\w+)", text)
+    reached, new = set(), {name for direction, name in ports if direction == "out"}
+    while new:
+        reached |= new
+        new = set().union(*(sources[name] for name in new)) - reached
+    assert len(reached) > len(ports) and not reached & {
+        name for direction, name in ports if direction == "in"
+    }
