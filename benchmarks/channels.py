@@ -14,6 +14,10 @@ OTHERS = {
     "--clocks-per-sample 64 --inverse": "ecp5",
     "--clocks-per-sample 64": "up5k",
     "--clocks-per-sample 36 --dsp": "up5k",
+    "--clocks-per-sample 64 --inverse --target up5k": "up5k",
+    "--packets --clocks-per-sample 4 --adders-per-stage 4": "ecp5",
+    "--packets --clocks-per-sample 128": "ice40",
+    "--packets --clocks-per-sample 128 --inverse": "ecp5",
     "--undecimated --clocks-per-sample 1 --adders-per-stage 4": "ecp5",
     "--undecimated --clocks-per-sample 4 --adders-per-stage 4": "ecp5",
 }

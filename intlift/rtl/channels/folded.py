@@ -76,9 +76,12 @@ class Folded:
         program, valid, (fetched,) = self._program, job.valid.value, job.lanes
         now = Now(pipe, self._shape, job.tags, 0)
         pipe.section = "microprogram"
-        running = pipe.flop("running", reset=True)
-        word = Microcode(program, self._multiplies).fetched(pipe, valid, running, now.position)
-        ends = pipe.wire("job_ends", running & word.ends)
+        running, ends, has_result = (
+            pipe.flop(name, reset=True) for name in ("running", "ends", "has_result")
+        )
+        word = Microcode(program, self._multiplies).fetched(pipe, valid, running, ends, now.position)
+        pipe.load(ends, running & word.ends)
+        pipe.load(has_result, running & word.gives)
         pipe.load(running, valid & ~ends)
         # Each word leaves its queue in the clock in which its operation has its operand.
         begins = Word(valid & ~running, BIT, "job_begins", reset=True)
@@ -116,9 +119,9 @@ class Folded:
         self.single_port.build(pipe)
         return ends, replace(
             job,
-            valid=replace(job.valid, value=pipe.wire("has_result", running & word.gives_even | ends)),
+            valid=replace(job.valid, value=has_result),
             lanes=[Word(result, program.words, "result").narrowed(Range.union(self._shape.chain.output))],
-            tags=job.tags | {"odd": Word(word.ends, BIT, "odd")},
+            tags=job.tags | {"odd": Word(ends, BIT, "odd")},
         )
 
     def _add_by_multiplier(self, pipe: Pipeline, base: Signal, operand: Signal, digit: Signal) -> Value:

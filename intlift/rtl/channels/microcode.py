@@ -42,12 +42,15 @@ class Microcode:
             "bias": max(span.bias for span in program.spans).bit_length(),
             "write": register_bits,
             "writes": 1,
-            "gives_even": 1,
+            # These come a clock early, since much logic waits for them.
+            "gives": 1,
             "ends": 1,
             "choice": len(self._choosing).bit_length(),
         })  # fmt: skip
 
-    def fetched(self, pipe: Pipeline, valid: Value, running: Value, position: BlockPosition) -> Any:
+    def fetched(
+        self, pipe: Pipeline, valid: Value, running: Value, ends: Value, position: BlockPosition
+    ) -> Any:
         """This clock's word. `running` is low in the job's clock 0, which has no word."""
         tasks, words = self._program.tasks, self._words()
         counts = [1, *(len(tasks[number].cases) for number in self._choosing)]
@@ -60,7 +63,7 @@ class Microcode:
 
         choice = pipe.wire("choice", Mux(running, word.choice, self._choice(0)), Range(0, len(counts) - 1))
         cases = [0, *(self._case(number, position, len(case)) for number in self._choosing)]
-        pipe.load(first, Mux(running & word.ends, 0, first + count), valid)
+        pipe.load(first, Mux(ends, 0, first + count), valid)
         pipe.load(count, looked_up(choice, counts, len(count)), valid)
         pipe.load(case, looked_up(choice, cases, len(case)), valid)
         return word
@@ -88,8 +91,9 @@ class Microcode:
                 by_case[clock] = [self._fields(case[clock]) if clock in case else {} for case in span.cases]
         for clock, register in program.writes.items():
             common[clock] |= {"write": register, "writes": 1}
-        common[program.spans[program.tasks.even_result].last + SUM_DELAY]["gives_even"] = 1
-        common[program.clocks - 1]["ends"] = 1
+        for span in program.spans[program.tasks.even_result], program.spans[-1]:
+            common[span.last + SUM_DELAY - 1]["gives"] = 1
+        common[program.clocks - 2]["ends"] = 1
         return [
             self._layout.const(common[clock] | fields).as_bits()
             for clock in range(1, program.clocks + 1)
