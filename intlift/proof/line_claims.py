@@ -85,9 +85,9 @@ class Claims:
         what = f"{result.name}, the result of {self._transform.stages[result.row - 1].name},"
         given = due.is_within(limits.low, limits.high)
         self.checking = result
-        self._check(what, bits, (due * sign).low_bits(len(bits)), result.signed, status, given)
+        self._check(what, bits, (due * sign >> result.low).low_bits(len(bits)), result.signed, status, given)
         self.checking = None
-        return variable.low_bits(len(bits))
+        return (variable >> result.low).low_bits(len(bits))
 
     def check_output(self, outputs: dict[str, Bits], status: Status | None) -> None:
         """`status` is that of the beat that must be given, if one must."""

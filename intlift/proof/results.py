@@ -22,13 +22,17 @@ _FURTHEST_MOVE = 6
 
 
 class Result(NamedTuple):
-    """`bits` hold a lane of a row of the transform, or minus that, as a beat leaves `station`."""
+    """`bits` hold a lane of a row of the transform, or minus that, as a beat leaves `station`.
+
+    They start at its bit `low`. `signs` are for the even and the odd positions.
+    """
 
     row: int
     lane: int
     station: int
     name: str
     bits: Bits
+    low: int
     signed: bool
     signs: tuple[int, int]
 
@@ -50,20 +54,21 @@ def find_results(
     words = _words(machine, live)
     run = list(clocked(machine, beats))
     _check_output(machine, ports[1], run[last:], table[-1], given)
-    histories = {
-        bit: bytes(values[bit] for values in run) for bit in live.intersection(itertools.chain(*words))
-    }
+    used = live.intersection(itertools.chain(*words))
+    finder = _Finder(words, {bit: bytes(values[bit] for values in run) for bit in used}, slots.count)
+    steps = {row: stage.parity for row, stage in enumerate(transform.stages, 1) if stage.parity is not None}
     results = []
-    for row, stage in enumerate(transform.stages, 1):
-        for lane in range(stage.parity % slots.count, slots.count, 2) if stage.parity is not None else ():
-            if _is_new(table, row, lane, slots.count):
-                due = table[row][lane :: slots.count][:_BEATS]
-                parities = [(lane + n * slots.count) % 2 for n in range(_BEATS)]
-                found = _matches(words, histories, due, parities, transform.ranges[False][row])
-                results.append(
-                    _likely(machine, [Result(row, lane, *each) for each in found if each[0] <= last])
-                )
-    return [each for each in results if each]
+    for row, parity in steps.items():
+        for lane in range(parity % slots.count, slots.count, 2):
+            if not _is_new(table, row, lane, slots.count):
+                continue
+            # The low bits that the final rounding ignores may not be kept at all.
+            for low in range(max(1, transform.rounded_bits * (row == max(steps)))):
+                found = finder.matches(row, lane, low, table[row], transform.ranges[False][row])
+                if likely := _likely(machine, [each for each in found if each.station <= last]):
+                    results.append(likely)
+                    break
+    return results
 
 
 def _likely(machine: Machine, matches: list[Result]) -> list[Result]:
@@ -115,29 +120,37 @@ def _is_new(table: list[list[int]], row: int, lane: int, lanes: int) -> bool:
     )
 
 
-def _matches(
-    words: dict[Bits, str],
-    histories: dict[int, bytes],
-    due: list[int],
-    parities: list[int],
-    ranges: Sequence[tuple[int, int]],
-) -> Iterator[tuple[int, str, Bits, bool, tuple[int, int]]]:
-    for signs in itertools.product(*([1, -1] if parity in parities else [1] for parity in (0, 1))):
-        ends = [end * sign for p in set(parities) for end in ranges[p] for sign in (1, signs[p])]
-        width, signed = width_of(min(ends), max(ends)), min(ends) < 0
-        columns = [
-            bytes(x * signs[p] >> n & 1 for x, p in zip(due, parities, strict=True)) for n in range(width)
-        ]
-        key = min(range(width), key=lambda n: abs(2 * sum(columns[n]) - len(due)))
-        lags = {bit: lag for bit, history in histories.items() if (lag := history.find(columns[key])) >= 0}
-        for word, name in words.items():
+class _Finder(NamedTuple):
+    """`histories` has each bit's value on each clock of the run."""
+
+    words: dict[Bits, str]
+    histories: dict[int, bytes]
+    lanes: int
+
+    def matches(
+        self, row: int, lane: int, low: int, values: list[int], ranges: Sequence[tuple[int, int]]
+    ) -> Iterator[Result]:
+        positions = range(lane, _BEATS * self.lanes, self.lanes)
+        parities = {position % 2 for position in positions}
+        for even, odd in itertools.product(*([1, -1] if parity in parities else [1] for parity in (0, 1))):
+            signs = even, odd
+            ends = [end * sign >> low for p in parities for end in ranges[p] for sign in (1, signs[p])]
+            due, signed = [values[p] * signs[p % 2] >> low for p in positions], min(ends) < 0
+            columns = [bytes(x >> n & 1 for x in due) for n in range(width_of(min(ends), max(ends)))]
+            for station, name, bits in self._words_with(columns, signed):
+                yield Result(row, lane, station, name, bits, low, signed, signs)
+
+    def _words_with(self, columns: list[bytes], signed: bool) -> Iterator[tuple[int, str, Bits]]:
+        """Those whose bits run through the columns after some lag."""
+        key = min(range(len(columns)), key=lambda n: abs(2 * sum(columns[n]) - _BEATS))
+        lags = {bit: lag for bit, run in self.histories.items() if (lag := run.find(columns[key])) >= 0}
+        fill = columns[-1] if signed else bytes(_BEATS)
+        for word, name in self.words.items():
             for start in (n - key for n, bit in enumerate(word) if bit in lags and n >= key):
                 lag = lags[word[start + key]]
-                seen = [histories.get(bit, b"")[lag : lag + len(due)] for bit in word[start:]]
+                seen = [self.histories.get(bit, b"")[lag : lag + _BEATS] for bit in word[start:]]
                 # A word may have more bits than its range needs, or fewer than the bounds here allow for.
-                wanted = [*columns, *[columns[-1] if signed else bytes(len(due))] * len(seen)]
+                wanted = [*columns, *[fill] * len(seen)]
                 count = next((n for n, column in enumerate(seen) if column != wanted[n]), len(seen))
-                if count and all(
-                    column == (seen[count - 1] if signed else wanted[-1]) for column in columns[count:]
-                ):
-                    yield lag, name, word[start : start + count], signed, (signs[0], signs[1])
+                if count and set(columns[count:]) <= {seen[count - 1] if signed else fill}:
+                    yield lag, name, word[start : start + count]

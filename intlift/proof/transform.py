@@ -72,6 +72,7 @@ class Transform:
     ranges: Mapping[bool, Sequence[Sequence[tuple[int, int]]]]
     source: Sequence[Stage]
     source_range: tuple[int, int]
+    rounded_bits: int = 0
 
     def variable(self, row: int, line: Line, position: int) -> Ranged:
         lone = line.stop - line.first == 1 and not (line.open_start or line.open_end)
@@ -108,10 +109,10 @@ def transform_of(
     ending = _pointwise("the rounding", to_sample)
     if samples.clips:
         stages = [_pointwise("the scaling", lambda x: x << samples.drop_bits), signs, *backward]
-        return Transform([*stages, ending], same, _ranges(stages, port), [], port)
+        return Transform([*stages, ending], same, _ranges(stages, port), [], port, guard + shift)
     # Each step's inverse takes off what the step added, so the forward transform's values come back.
     ranges = {lone: rows[:0:-1] for lone, rows in _ranges(forward, limits).items()}
-    return Transform([*backward, ending], signs, ranges, forward, limits)
+    return Transform([*backward, ending], signs, ranges, forward, limits, guard + shift)
 
 
 def _ranges(stages: Sequence[Stage], limits: tuple[int, int]) -> dict[bool, list[list[tuple[int, int]]]]:
