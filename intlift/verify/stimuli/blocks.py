@@ -9,7 +9,7 @@ import numpy as np
 
 from intlift.analysis.worst_case import worst_cases
 from intlift.spec.channel_order import band_delays, longest_pause
-from intlift.spec.core import decomposition_of, sample_stream_name
+from intlift.spec.core import decomposition_of
 from intlift.verify.model import Item
 from intlift.verify.script import PIECE, Batch
 from intlift.verify.spread import SpreadBeats
@@ -97,8 +97,8 @@ class BlockStimulus(Stimulus):
         return shape[0] * _CHANNELS_IN_THE_LONG_BLOCK * self.options.total_levels
 
     def beats(self, name: str, items: Sequence[Item]) -> Any:
-        beats, samples = super().beats(name, items), items[0][sample_stream_name(self.spec)]
-        columns = samples.size // len(samples)
+        beats, content = super().beats(name, items), items[0][name]
+        columns = (content[0] if isinstance(content, list) else content)[0].size
         if columns == self.last_axis:
             return beats
         return SpreadBeats(beats, columns, self.last_axis, has_id=self.spec.streams[name].id_bits > 0)
