@@ -93,9 +93,15 @@ def read_by_step(x, n, step, mode):
 
 def step_change(step, samples):
     """What a step adds, from the samples that it reads, by their offsets."""
+    rest = {
+        o: w - sum(dict(f).get(o, 0) * times for f, times in step.shared) for o, w in step.weights.items()
+    }
+    sums = [(times, sum(factor * samples[o] for o, factor in f)) for f, times in step.shared]
+    sums += [
+        (weight, sum(samples[o] for o, w in rest.items() if w == weight)) for weight in set(rest.values())
+    ]
     total = 0
-    for weight in set(step.weights.values()):
-        alike = sum(samples[offset] for offset, w in step.weights.items() if w == weight)
+    for weight, alike in sums:
         # Where 3w and w differ in a bit, the non-adjacent form has a digit one place lower.
         for place in range(abs(3 * weight).bit_length()):
             digit = (3 * weight >> place + 1 & 1) - (weight >> place + 1 & 1)
@@ -164,7 +170,13 @@ def fitted_edges(draw):
 def tuned_steps(draw, reach):
     step = draw(integer_steps(reach))
     edges = st.none() | fitted_edges()
-    return dataclasses.replace(step, cut=draw(st.integers(0, step.shift)), start=draw(edges), end=draw(edges))
+    factors = st.dictionaries(
+        st.sampled_from([*step.weights] or [1]), st.sampled_from([1, 1, -1, 2, 3, -4, 5, -7]), min_size=1
+    )
+    factors = factors.filter(lambda each: any(factor % 4 == 1 for factor in each.values()))
+    shared = st.lists(st.tuples(factors, st.integers(-20, 20)), max_size=2 if step.weights else 0)
+    cut = draw(st.integers(0, step.shift))
+    return dataclasses.replace(step, cut=cut, shared=draw(shared), start=draw(edges), end=draw(edges))
 
 
 @st.composite

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from intlift.scheme import IntegerScheme, IntegerStep
-from intlift.scheme.integer import canonical_digits
+from intlift.scheme.cut_sums import Factors, canonical_digits
 
 
 class Term(NamedTuple):
@@ -129,19 +129,40 @@ def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> Plan:
 
 
 def plan_cut_sum(step: IntegerStep) -> Plan:
-    """Each term of a cut step is rounded by itself, so only the sums of equal weights can be shared."""
-    nodes = {(offset,): node for node, offset in enumerate(step.weights)}
+    """Each term of a cut step is rounded by itself, so only the sums of its groups can be shared."""
+    known: dict[Factors, Term] = {
+        ((offset, 1),): Term(node, 0, 1) for node, offset in enumerate(step.weights)
+    }
     shared: list[tuple[Term, Term]] = []
 
-    def node_of(offsets: tuple[int, ...]) -> int:
-        if offsets not in nodes:
-            half = len(offsets) // 2
-            shared.append((Term(node_of(offsets[:half]), 0, 1), Term(node_of(offsets[half:]), 0, 1)))
-            nodes[offsets] = len(nodes)
-        return nodes[offsets]
+    def added(terms: list[Term]) -> Term:
+        """Their sum as a node with no shift of its own, so that a shift right of it is one rounding."""
+        if len(terms) == 1:
+            return terms[0]
+        half, lowest = len(terms) // 2, min(term.shift for term in terms)
+        first, second = added(terms[:half]), added(terms[half:])
+        shared.append(
+            (first._replace(shift=first.shift - lowest), second._replace(shift=second.shift - lowest))
+        )
+        return Term(len(step.weights) + len(shared) - 1, lowest, 1)
 
-    terms = tuple(Term(node_of(term.offsets), term.left, term.sign) for term in step.terms)
-    return Plan(tuple(shared), terms)
+    def sum_of(factors: Factors) -> Term:
+        if factors not in known:
+            parts = []
+            for factor in dict.fromkeys(factor for _, factor in factors):
+                alike = tuple((offset, 1) for offset, other in factors if other == factor)
+                if alike not in known:
+                    known[alike] = added([known[(sample,)] for sample in alike])
+                parts += [Term(known[alike].node, *digit) for digit in canonical_digits(factor)]
+            known.setdefault(factors, added(parts))
+        return known[factors]
+
+    sums = [sum_of(term.factors) for term in step.terms]
+    terms = (
+        Term(total.node, total.shift + term.left, term.sign)
+        for total, term in zip(sums, step.terms, strict=True)
+    )
+    return Plan(tuple(shared), tuple(terms))
 
 
 def negates_sum(step: IntegerStep) -> bool:

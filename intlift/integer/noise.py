@@ -68,7 +68,7 @@ def error_moments(step: IntegerStep) -> tuple[float, float]:
     shared = sum(
         a.sign * b.sign * (1 - 4.0 ** max(a.left, b.left)) * 2.0 ** -abs(a.left - b.left)
         for a, b in itertools.product([term for term in step.terms if term.left < 0], repeat=2)
-        if a.offsets == b.offsets
+        if a.factors == b.factors
     )
     return sum(error_range(step)) / 2, (1 - 1 / levels**2 + shared / unit**2) / 12
 

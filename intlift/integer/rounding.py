@@ -107,4 +107,4 @@ def sum_range_factor(step: IntegerStep) -> int:
     """A step's sums are at most this many times its largest operand."""
     if not step.cut:
         return sum(map(abs, step.weights.values()))
-    return sum(len(term.offsets) << max(0, term.left) for term in step.terms)
+    return sum(abs(factor) << max(0, term.left) for term in step.terms for _, factor in term.factors)

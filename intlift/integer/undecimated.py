@@ -17,8 +17,8 @@ from intlift.integer.ranges import (
 )
 from intlift.scheme import IntegerScheme
 from intlift.scheme.common import PARITIES
+from intlift.scheme.cut_sums import Term
 from intlift.scheme.decomposition import Decomposition
-from intlift.scheme.integer import Term
 
 
 def _turns_at_the_edges(scheme: IntegerScheme) -> bool:
@@ -30,7 +30,7 @@ def _turns_at_the_edges(scheme: IntegerScheme) -> bool:
 
 
 def _term_range(term: Term, source: Range) -> Range:
-    scaled = source.times(len(term.offsets) << max(0, term.left))
+    scaled = Range.sum(source.times(factor << max(0, term.left)) for _, factor in term.factors)
     return Range(*(end >> max(0, -term.left) for end in scaled)).times(term.sign)
 
 

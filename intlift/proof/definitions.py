@@ -32,6 +32,7 @@ class Step:
     cut: int = 0
     start: Edge | None = None
     end: Edge | None = None
+    shared: tuple[tuple[tuple[tuple[int, int], ...], int], ...] = ()
 
     @classmethod
     def of_json(cls, fields: Mapping[str, Any]) -> "Step":
@@ -41,19 +42,27 @@ class Step:
         )
         weights = tuple(sorted((int(offset), weight) for offset, weight in fields["weights"].items()))
         numbers = [fields[name] for name in ("shift", "bias", "sign")]
-        return cls(int(fields["target"] == "odd"), weights, *numbers, fields.get("cut", 0), start, end)
+        shared = tuple(
+            (tuple((int(offset), factor) for offset, factor in each["factors"].items()), each["weight"])
+            for each in fields.get("shared", ())
+        )
+        return cls(
+            int(fields["target"] == "odd"), weights, *numbers, fields.get("cut", 0), start, end, shared
+        )
 
     def applied(self, target: Number, operands: Sequence[Number]) -> Number:
         """`operands` are in the order of the weights."""
+        samples = {offset: operand for (offset, _), operand in zip(self.weights, operands, strict=True)}
         alike: dict[int, Number] = {}
-        for (_, weight), operand in zip(self.weights, operands, strict=True):
-            alike[weight] = alike.get(weight, 0) + operand
+        for offset, weight in self.weights:
+            weight -= sum(dict(factors).get(offset, 0) * times for factors, times in self.shared)
+            alike[weight] = alike.get(weight, 0) + samples[offset]
+        sums = [(times, sum(samples[offset] * f for offset, f in factors)) for factors, times in self.shared]
+        sums += alike.items()
         if self.cut:
-            terms = [
-                ((x << place) >> self.cut) * sign for w, x in alike.items() for place, sign in _digits(w)
-            ]
+            terms = [((x << place) >> self.cut) * sign for w, x in sums for place, sign in _digits(w)]
         else:
-            terms = [x * weight for weight, x in alike.items()]
+            terms = [x * weight for weight, x in sums]
         return target + ((sum(terms) + (self.bias >> self.cut)) >> self.shift - self.cut) * self.sign
 
 

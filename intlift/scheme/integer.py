@@ -2,10 +2,10 @@
 
 import functools
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from intlift import limits
 from intlift.algebra.bank import FilterBank
@@ -20,6 +20,7 @@ from intlift.scheme.common import (
     conventions_of,
     format_sum,
 )
+from intlift.scheme.cut_sums import Group, Term, canonical_digits, checked_shared, groups_of
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 from intlift.scheme.real import Scheme, Step
 
@@ -34,31 +35,13 @@ def _sign(value: Any) -> int:
     return limits.one_of("a sign", limits.whole_number("a sign", value, -1, 1), (1, -1))
 
 
-def canonical_digits(value: int) -> Iterator[tuple[int, int]]:
-    """The (place, sign) of each signed binary digit, lowest first, where no two digits are neighbours."""
-    place = 0
-    while value:
-        digit = 2 - value % 4 if value % 2 else 0
-        if digit:
-            yield place, digit
-        value = (value - digit) // 2
-        place += 1
-
-
-class Term(NamedTuple):
-    """`sign * floor(2**left * sum(x[n + offset] for offset in offsets))`. `left` may be negative."""
-
-    offsets: tuple[int, ...]
-    sign: int
-    left: int
-
-
 @dataclass(frozen=True)
 class IntegerStep:
     """`x[n] += sign * ((sum(w * x[n + offset] for offset, w in weights.items()) + bias) >> shift)`.
 
     With a `cut`, the sum is made of shifted samples that each lose their low `cut` bits first:
     `x[n] += sign * ((sum(terms) + (bias >> cut)) >> (shift - cut))`. That keeps the adders narrow.
+    `shared` are sums with small factors that supply a part of the weights, so that there are fewer terms.
     `start` and `end` are the step's own edges, which count under the edge rule `fitted`.
     """
 
@@ -69,6 +52,7 @@ class IntegerStep:
     bias: int = 0
     sign: int = 1
     cut: int = 0
+    shared: Sequence[Group] = ()
     start: Edge | None = None
     end: Edge | None = None
 
@@ -82,6 +66,8 @@ class IntegerStep:
         object.__setattr__(self, "bias", limits.whole_number("a step's bias", self.bias, 0, (1 << shift) - 1))
         object.__setattr__(self, "sign", _sign(self.sign))
         object.__setattr__(self, "cut", cut)
+        shared = checked_shared(self.shared, self.weights, _LARGEST_WEIGHT)
+        object.__setattr__(self, "shared", shared if cut else ())
         object.__setattr__(self, "start", checked_edge(self.start))
         object.__setattr__(self, "end", checked_edge(self.end))
 
@@ -91,14 +77,16 @@ class IntegerStep:
         return FrozenTaps(self.weights, lambda weight: Fraction(self.sign * weight, 1 << self.shift))
 
     @functools.cached_property
+    def groups(self) -> tuple[Group, ...]:
+        """The `shared` sums, and then the rest of the weights, with samples of equal weight added first."""
+        return groups_of(self.weights, self.shared)
+
+    @functools.cached_property
     def terms(self) -> tuple[Term, ...]:
-        """One for each canonical digit of each distinct weight. Samples of equal weight are added first."""
-        offsets: dict[int, list[int]] = {}
-        for offset, weight in self.weights.items():
-            offsets.setdefault(weight, []).append(offset)
+        """One for each canonical digit of each group's weight."""
         return tuple(
-            Term(tuple(group), digit, place - self.cut)
-            for weight, group in offsets.items()
+            Term(factors, digit, place - self.cut)
+            for factors, weight in self.groups
             for place, digit in canonical_digits(weight)
         )
 
@@ -106,10 +94,12 @@ class IntegerStep:
         total = format_sum(self.weights) + (f" + {self.bias}" if self.bias else "")
         value = f"({total}) >> {self.shift}" if self.shift else total
         cut = f", cut {self.cut}" if self.cut else ""
+        cut += "".join(f", shared {group}" for group in self.shared)
         return f"{self.target:4} {'+' if self.sign > 0 else '-'}= {value}{cut}{format_edges(self)}"
 
 
 def _step_fields(step: IntegerStep) -> dict[str, Any]:
+    shared = [{"factors": document.write_taps(dict(f)), "weight": weight} for f, weight in step.shared]
     return {
         "target": step.target,
         "weights": document.write_taps(step.weights),
@@ -117,6 +107,7 @@ def _step_fields(step: IntegerStep) -> dict[str, Any]:
         "bias": step.bias,
         "sign": step.sign,
         **({"cut": step.cut} if step.cut else {}),
+        **({"shared": shared} if shared else {}),
         **edge_fields(step),
     }
 

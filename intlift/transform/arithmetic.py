@@ -1,6 +1,7 @@
 """A step's arithmetic on whole arrays, in place."""
 
 from collections.abc import Callable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +12,15 @@ from intlift.transform.boundary import Edge, Edges, StandIn
 
 
 class Group(NamedTuple):
-    """`weight * s + sum(sign * (s >> bits) for sign, bits in floors)`, of the samples' sum `s`."""
+    """`weight * s + sum(sign * (s >> bits) for sign, bits in floors)`, of the samples' sum `s`.
+
+    With `factors`, each sample is first multiplied by its own.
+    """
 
     weight: Any
     offsets: list[int]
     floors: tuple[tuple[int, int], ...] = ()
+    factors: tuple[int, ...] = ()
 
 
 class Operation(NamedTuple):
@@ -35,8 +40,8 @@ class Operation(NamedTuple):
     def sizes(self, source: int, target: int) -> tuple[int, int]:
         """Bounds on the size of every partial sum, and of the result, from those of the two bands."""
         total, widest = self.bias, 0
-        for weight, offsets, floors in self.groups:
-            samples = len(offsets) * max(1, source)
+        for weight, offsets, floors, factors in self.groups:
+            samples = (sum(map(abs, factors)) or len(offsets)) * max(1, source)
             total += abs(weight) * samples + sum((samples >> bits) + 1 for _, bits in floors)
             widest = max(widest, samples)
         return max(total, widest), target + (total >> self.shift) + 1
@@ -47,9 +52,15 @@ def operation_of(step: Step | IntegerStep) -> Operation:
     if not isinstance(step, IntegerStep):
         real = grouped(target, {offset: float(tap) for offset, tap in step.taps.items()})
         return real._replace(edges=(_unrounded(step.start), _unrounded(step.end)))
-    exact = grouped(target, step.weights, step.bias >> step.cut, step.shift - step.cut, step.sign)
-    groups = [_cut_short(group, step.cut) for group in exact.groups]
-    return exact._replace(groups=groups, edges=(step.start, step.end))
+    weights, shared = dict(step.weights), []
+    for pairs, weight in step.shared:
+        offsets, factors = zip(*pairs, strict=True)
+        shared.append(Group(weight, list(offsets), factors=factors))
+        weights |= {offset: weights[offset] - factor * weight for offset, factor in pairs}
+    rest = {offset: weight for offset, weight in weights.items() if weight}
+    exact = grouped(target, rest, step.bias >> step.cut, step.shift - step.cut, step.sign)
+    groups = [_cut_short(group, step.cut) for group in (*shared, *exact.groups)]
+    return exact._replace(groups=groups, offsets=list(step.weights), edges=(step.start, step.end))
 
 
 def _unrounded(edge: Edge | None) -> Edge | None:
@@ -68,7 +79,7 @@ def _cut_short(group: Group, cut: int) -> Group:
             floors.append((digit, cut - place))
             weight -= digit
         weight //= 2
-    return Group(weight, group.offsets, tuple(floors))
+    return group._replace(weight=weight, floors=tuple(floors))
 
 
 def grouped(
@@ -88,11 +99,13 @@ def apply(
     """Update `target`. `read(offset)` gives the source samples, and `scratch` is two arrays like `target`."""
     accumulator, spare = scratch
     total = None
-    for weight, offsets, floors in operation.groups:
+    for weight, offsets, floors, factors in operation.groups:
         work = accumulator if total is None else spare
-        term = read(offsets[0])
-        for offset in offsets[1:]:
-            term = np.add(term, read(offset), out=work)
+        term, *others = (
+            read(o) * f if f != 1 else read(o) for o, f in zip_longest(offsets, factors, fillvalue=1)
+        )
+        for other in others:
+            term = np.add(term, other, out=work)
         if floors:
             samples, term = term, term * weight
             for sign, bits in floors:

@@ -92,7 +92,11 @@ def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[floa
         # The order of a sum of floats decides its last bits, and that order is tap by tap.
         groups = [Group(group.weight, [offset]) for group in groups for offset in group.offsets]
     yield from (operation.target, operation.shift, bias, len(groups))
-    for weight, offsets, floors in groups:
+    for weight, offsets, floors, factors in groups:
+        if factors:
+            from intlift.transform.kernel import Declined
+
+            raise Declined
         yield operation.sign * weight
         added, taken = (
             [min(bits, 63) for sign, bits in floors if sign * operation.sign == wanted] for wanted in (1, -1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from intlift.algebra.polyphase import Lift
 from intlift.factoring.response import Response, circle, energy, reach_of
-from intlift.integer.adders import plan_sum
+from intlift.integer.adders import plan_step
 from intlift.integer.noise import ladder_of
 from intlift.integer.rounding import Unscaled
 from intlift.scheme import IntegerScheme, IntegerStep
@@ -81,13 +81,14 @@ def adders(bits: float) -> Logic:
     return Logic(bits, _REGISTERED * bits)
 
 
-def tree_logic(terms: Sequence[float], target: float, widths: Widths) -> Logic:
-    """A balanced tree of adders for terms of these widths, the narrowest first, and then the target."""
-    level, bits, depth = [*sorted(max(1.0, term) for term in terms), target], 0.0, 0
+def _tree_bits(terms: Sequence[float], target: float) -> float:
+    """The adders of a balanced tree for terms of these widths, the narrowest first, and then the target."""
+    level, bits = [*sorted(max(1.0, term) for term in terms), target], 0.0
     while len(level) > 1:
         sums = [max(pair) for pair in zip(level[::2], level[1::2], strict=False)]
-        level, bits, depth = sums + level[2 * len(sums) :], bits + sum(sums), depth + 1
-    return Logic.sum([adders(bits), widths.adder_levels(depth)])
+        # Carry chains are made of whole cells, of two bits each.
+        level, bits = sums + level[2 * len(sums) :], bits + sum(sums) + len(sums) / 2
+    return bits
 
 
 def pair_logic(count: int, widths: Widths) -> Logic:
@@ -97,17 +98,22 @@ def pair_logic(count: int, widths: Widths) -> Logic:
 
 def sum_logic(step: IntegerStep, widths: Widths) -> Logic:
     """A step's adders, and the registers beside them."""
-    groups = {term.offsets for term in step.terms}
-    pairs = [pair_logic(len(group), widths) for group in groups]
+    plan, operands = plan_step(step), len(step.weights)
+    # For each node of the plan: how many adders lie before it, and by how many bits it has grown.
+    depths, growths = [0] * operands, [0.0] * operands
+    for pair in plan.shared:
+        depths.append(1 + max(depths[term.node] for term in pair))
+        growths.append(math.log2(sum(2 ** (growths[term.node] + term.shift) for term in pair)))
+    shared = adders(len(plan.shared) * (widths.source + 2))
+    depth = widths.adder_levels(math.ceil(math.log2(1 + sum(2 ** depths[term.node] for term in plan.terms))))
     if step.cut:
-        terms = [widths.source + math.log2(len(term.offsets)) + term.left for term in step.terms]
-        return Logic.sum([*pairs, tree_logic(terms, widths.target + step.shift - step.cut, widths)])
-    # An exact sum shares terms. Its low bits pass the adders by, but not the registers.
-    plan, paired = plan_sum(tuple(step.weights.values())), sum(len(group) - 1 for group in groups)
-    count, shares = plan.adders - paired, len(plan.shared) > paired
-    depth = widths.adder_levels(max(len(step.terms).bit_length(), len(plan.terms).bit_length() + shares))
-    low_bits = Logic(0, _REGISTERED * (count - 1) * step.shift**2 / 40)
-    return Logic.sum([*pairs, adders((count - 1) * (widths.source + 2) + widths.target + 2), low_bits, depth])
+        terms = [widths.source + growths[term.node] + term.shift for term in plan.terms]
+        return Logic.sum([shared, depth, adders(_tree_bits(terms, widths.target + step.shift - step.cut))])
+    # An exact sum's low bits pass most of its adders by, but not its registers.
+    low_bits = Logic(0, _REGISTERED * (len(plan.terms) - 1) * step.shift**2 / 40)
+    return Logic.sum(
+        [shared, depth, low_bits, adders(len(plan.terms) * (widths.source + 1 + step.shift / 3))]
+    )
 
 
 def window_logic(lift: Lift, widths: Widths, mode: str) -> Logic:

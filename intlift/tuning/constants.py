@@ -15,6 +15,7 @@ from intlift.algebra.polyphase import Lift
 from intlift.factoring.response import as_real, circle, energy, reach_of, sample_matrix
 from intlift.integer.rounding import Unscaled
 from intlift.tuning.cells import Profile, Widths, adders
+from intlift.tuning.sharing import FARTHEST_DIGITS
 
 _MOST_MOVES = 20
 # A constant's candidates lie on a grid of at least this many points to either side of its best value.
@@ -112,20 +113,28 @@ def _signed_digits(wholes: np.ndarray) -> np.ndarray:
     return ((3 * sizes >> places + 1 & 1) - (sizes >> places + 1 & 1)).astype(np.int8)
 
 
+def _spared_by_sharing(digits: np.ndarray, farthest: int) -> np.ndarray:
+    """The terms that go where a pair of digits comes more than once, and is added only once."""
+    repeats = np.zeros(digits.shape[:2], int)
+    for distance in range(2, min(farthest + 1, digits.shape[2])):
+        pairs = digits[:, :, distance:] * digits[:, :, :-distance]
+        repeats = np.maximum(repeats, np.maximum((pairs > 0).sum(axis=2), (pairs < 0).sum(axis=2)))
+    repeats = np.minimum(repeats, np.abs(digits).sum(axis=2) // 2)
+    return repeats * (repeats > 1)
+
+
 def _cut_price(digits: np.ndarray, bits: np.ndarray, widths: Widths) -> np.ndarray:
     """Each digit takes an adder, which is narrower for a lower digit."""
     term_bits = np.maximum(2, widths.source + USUAL_GUARD + np.arange(digits.shape[2]) - bits[:, None])
-    return adders(1).price * (np.abs(digits) * term_bits[:, None]).sum(axis=2)
+    apart = (np.abs(digits) * term_bits[:, None]).sum(axis=2)
+    spared = _spared_by_sharing(digits, FARTHEST_DIGITS) / np.abs(digits).sum(axis=2).clip(1)
+    return adders(1).price * np.minimum(apart, apart * (1 - spared) + widths.source + 2)
 
 
 def _exact_price(digits: np.ndarray, widths: Widths) -> np.ndarray:
-    """All adders are wide, but a pair of digits that comes again is added only once."""
-    counts = np.abs(digits).sum(axis=2)
-    repeats = np.ones(counts.shape, int)
-    for distance in range(2, digits.shape[2]):
-        pairs = digits[:, :, distance:] * digits[:, :, :-distance]
-        repeats = np.maximum(repeats, np.maximum((pairs > 0).sum(axis=2), (pairs < 0).sum(axis=2)))
-    return adders(widths.source + 2).price * (counts - np.minimum(repeats, counts // 2).clip(1) + 1)
+    """All adders are wide."""
+    spared = _spared_by_sharing(digits, digits.shape[2])
+    return adders(widths.source + 2).price * (np.abs(digits).sum(axis=2) - spared + (spared > 0))
 
 
 class _Beam(NamedTuple):
@@ -184,9 +193,7 @@ class _Search:
         moves = np.abs(values - centres[:, None])
         signed = _signed_digits(wholes)
         digits = np.abs(signed).sum(axis=2)
-        prices = _exact_price(signed, widths)
-        if self.cut:
-            prices = np.minimum(prices * (1 + bits[:, None] / 80), _cut_price(signed, bits, widths))
+        prices = _cut_price(signed, bits, widths) if self.cut else _exact_price(signed, widths)
         levels = np.log2(before + digits + 1)
         if step not in self.model.owners[free]:
             levels = np.ceil(levels)

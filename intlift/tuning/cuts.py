@@ -12,6 +12,7 @@ from intlift.integer.rounding import Unscaled, integer_terms
 from intlift.scheme import IntegerStep
 from intlift.scheme.common import PARITIES
 from intlift.tuning.cells import Logic, Profile, Widths, sum_logic
+from intlift.tuning.sharing import shared_sums
 
 # Bits that a sum keeps below the sample's lowest. With fewer, its roundings are no longer independent.
 _GUARD_BITS = (2, 3, 4, 5, 8)
@@ -29,8 +30,14 @@ def _options(lift: Lift, widths: Widths) -> list[_Option]:
     weights, _, shift, sign = integer_terms(lift.taps.terms)
     cuts = {max(0, shift - guard) for guard in _GUARD_BITS}
     options = []
-    for cut in sorted(cuts | ({0} if shift <= limits.FRACTION_BITS else set())):
-        step = IntegerStep(PARITIES[lift.target], weights, shift=shift, sign=sign, cut=cut)
+    steps = [
+        IntegerStep(PARITIES[lift.target], weights, shift=shift, sign=sign, cut=cut)
+        for cut in sorted(cuts | ({0} if shift <= limits.FRACTION_BITS else set()), reverse=True)
+    ]
+    sharings = (dataclasses.replace(steps[0], shared=shared) for shared in shared_sums(steps[0]))
+    shared = min(sharings, key=lambda step: round(sum_logic(step, widths).price, 4)).shared
+    for step in (dataclasses.replace(step, shared=shared) for step in steps):
+        cut = step.cut
         logic, (mean, variance), unit = sum_logic(step, widths), error_moments(step), 1 << shift - cut
         best = -sign * mean * unit
         for bias in sorted({min(max(int(best // 1) + up, 0), unit - 1) for up in (1, 0)}, reverse=True):

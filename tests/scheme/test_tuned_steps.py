@@ -14,7 +14,7 @@ from tests.helpers import read_by_step, step_change, tuned_schemes, tuned_steps
 def test_each_term_of_a_cut_sum_is_rounded_down_by_itself():
     # 23 is 32 - 8 - 1. Cut by 4 bits, 7 gives 14 - 3 - 0, where the exact sum would give 10.
     step = IntegerStep("odd", {1: 23}, shift=4, cut=4)
-    assert step.terms == (((1,), -1, -4), ((1,), -1, -1), ((1,), 1, 1))
+    assert step.terms == tuple((((1, 1),), *digit) for digit in [(-1, -4), (-1, -1), (1, 1)])
     assert step_change(step, {1: 7}) == 11
     assert step_change(dataclasses.replace(step, cut=0), {1: 7}) == 10
 
@@ -23,7 +23,7 @@ def test_each_term_of_a_cut_sum_is_rounded_down_by_itself():
 def test_a_step_is_its_terms_and_stays_within_its_rounding(step, values):
     samples = dict(zip((-3, -1, 1, 3), values, strict=True))
     total = sum(
-        t.sign * (sum(samples[o] for o in t.offsets) * Fraction(2) ** t.left // 1) for t in step.terms
+        t.sign * (sum(f * samples[o] for o, f in t.factors) * Fraction(2) ** t.left // 1) for t in step.terms
     )
     change = step.sign * (total + (step.bias >> step.cut) >> step.shift - step.cut)
     assert change == step_change(step, samples)

@@ -59,9 +59,7 @@ def test_it_takes_fewer_registers_than_the_same_accuracy_without_tuning():
     def registers(scheme):
         return cost_of(Forward1D(dataclasses.replace(scheme, mode="zero"), bits=24)).register_bits
 
-    assert registers(tuned("db4")) < 0.95 * registers(
-        intlift.integer_scheme("db4", frac_bits="auto", bits=24)
-    )
+    assert registers(tuned("db4")) < 0.9 * registers(intlift.integer_scheme("db4", frac_bits="auto", bits=24))
 
 
 def test_the_same_request_gives_the_same_scheme():

@@ -109,10 +109,10 @@ class Tasks(list[Task]):
             task.tree = _tree_of_sum(lift, {offset: step.sign * w for offset, w in step.weights.items()})
             task.cases = {leaf: operands(leaf) | {target: 1 << shift} for leaf in leaves(task.tree)}
         else:
-            # The ends of the block are dealt with in the sums of equal weight, so the terms have one case.
+            # The ends of the block are dealt with in the sums of the groups, so the terms have one case.
             weights: Counter[Operand] = Counter({target: 1 << shift})
-            for offsets, terms in itertools.groupby(step.terms, lambda term: term.offsets):
-                samples = self._sum(_tree_of_sum(lift, dict.fromkeys(offsets, 1)), lag, operands, target)
+            for factors, terms in itertools.groupby(step.terms, lambda term: term.factors):
+                samples = self._sum(_tree_of_sum(lift, dict(factors)), lag, operands, target)
                 for _, sign, left in terms:
                     if left < 0:
                         task.floors.append(Floor(samples, step.sign * sign, -left))

@@ -40,7 +40,7 @@ class Written(NamedTuple):
     tuning: dict[str, Any] | None = None
 
     def real(self) -> Step:
-        edges = {name: edge for name, edge in (self.tuning or {}).items() if name != "cut"}
+        edges = {name: edge for name, edge in (self.tuning or {}).items() if name in ("start", "end")}
         return Step(PARITIES[self.band], {o: self.sign * tap for o, tap in self.taps.items()}, **edges)
 
     def integer(self) -> IntegerStep | None:

@@ -12,6 +12,7 @@ from intlift.scheme.common import MODES
 from intlift.scheme.fitted import Edge
 
 _TUNING = re.compile(r", (?:cut (\d{1,3})|(start|end) \(([-\d, ]{1,200})\)(?: >> (\d\d?))?)$")
+_SHARED = re.compile(r", shared (-?\d{1,20}) of \(([-\d:, ]{1,200})\)$")
 # A line of a report is a label, two or more spaces, and its value.
 _REPORT = re.compile(r"(?!(odd|even)\b)[a-z][a-z ,]{2,30}  +[^-+*=\s].*|(advice|note|warning): .*|no steps")
 
@@ -65,10 +66,13 @@ def _root(near: float, polynomial: str) -> Number:
 
 
 def without_tuning(line: str) -> tuple[str, dict[str, Any]]:
-    """A step's line less its cut and edges, and those as its fields."""
+    """A step's line less its cut, shared sums and edges, and those as its fields."""
     tuning: dict[str, Any] = {}
-    while found := _TUNING.search(line):
-        if found[1]:
+    while found := _TUNING.search(line) or _SHARED.search(line):
+        if found.re is _SHARED:
+            factors = {int(o): int(factor) for o, factor in re.findall(r"(-?\d+): (-?\d+)", found[2])}
+            tuning["shared"] = [(factors, int(found[1])), *tuning.get("shared", ())]
+        elif found[1]:
             tuning["cut"] = int(found[1])
         else:
             weights = tuple(map(int, re.findall(r"-?\d+", found[3])))
