@@ -173,7 +173,11 @@ def _read_text(
             )
         has_cells = re.search(r"(?m)^[^/\n]*\w[,;]", text[: 1 << 16]) or (column and not shape)
         if not words or (format and (has_cells or suffix in (".csv", ".tsv"))):
-            table = read_table(text, path, column, words, is_decimal=format == "csv", whole=whole)
+            # With no other hold on the text, the reader can let it go before it makes the samples.
+            del text
+            table = read_table(
+                _text_of(path, skip), path, column, words, is_decimal=format == "csv", whole=whole
+            )
             if table is None and suffix in TEXT_SUFFIXES:
                 raise InputError(f"{path} has no samples: there is no row of numbers in it")
             if table is None:

@@ -54,7 +54,7 @@ def words_in(column: Column, words: Words) -> np.ndarray:
 
     if wrong := _first_not(digits, column.text):
         raise column.error(column.line_at(wrong.start()), why_not(wrong[0]))
-    return _converted(column, lambda cells: None, value_of, why_not, np.int64)
+    return _converted(column, lambda piece: None, value_of, why_not, np.int64)
 
 
 def numbers_in(column: Column, decimal_mark: str | None, *, whole: bool) -> np.ndarray:
@@ -70,11 +70,12 @@ def numbers_in(column: Column, decimal_mark: str | None, *, whole: bool) -> np.n
     column = _with_plain_marks(column, marks, decimal_mark, whole)
     is_plain = not set(column.text.translate(_WITHOUT_DIGITS)) - set(".eE")
 
-    def quickly(cells: list[str]) -> np.ndarray | None:
-        with suppress(ValueError, OverflowError):
-            if not marks:
-                return np.fromiter(map(int, cells), np.int64, len(cells))
+    def quickly(piece: str) -> np.ndarray | None:
+        if not marks:
+            return _plain_integers(piece)
+        with suppress(ValueError):
             if is_plain:
+                cells = piece.split("\n")
                 values = np.fromiter(map(float, cells), float, len(cells))
                 is_whole = (np.abs(values) < _EXACT_FLOATS).all() and (values == np.rint(values)).all()
                 return values if is_whole or (not whole and np.isfinite(values).all()) else None
@@ -83,6 +84,15 @@ def numbers_in(column: Column, decimal_mark: str | None, *, whole: bool) -> np.n
     return _converted(
         column, quickly, _whole if whole else _real, _why_not_whole, np.int64 if whole else float
     )
+
+
+def _plain_integers(piece: str) -> np.ndarray | None:
+    """From digits and signs. NumPy would take an empty line, a stray sign or an overflow in silence."""
+    framed = f"\n{piece}\n".replace("+", "-")
+    if "\n\n" in framed or "-\n" in framed or framed.count("-") != framed.count("\n-"):
+        return None
+    values = np.fromstring(piece, np.int64, sep="\n")
+    return values if values.min() > -(10**18) and values.max() < 10**18 else None
 
 
 def _check_exponents(column: Column) -> None:
@@ -95,7 +105,7 @@ def _check_exponents(column: Column) -> None:
 
 def _converted(
     column: Column,
-    quickly: Callable[[list[str]], np.ndarray | None],
+    quickly: Callable[[str], np.ndarray | None],
     value_of: Callable[[str], float],
     why_not: Callable[[str], str],
     dtype: type,
@@ -103,16 +113,16 @@ def _converted(
     values: np.ndarray = np.empty(len(column.lines), dtype)
     start = 0
     for piece in pieces(column.text):
-        cells = piece.split("\n")
-        if (block := quickly(cells)) is not None:
-            values[start : start + len(cells)] = block
+        end = start + piece.count("\n") + 1
+        if (block := quickly(piece)) is not None:
+            values[start:end] = block
         else:
-            for index, cell in enumerate(cells, start):
+            for index, cell in enumerate(piece.split("\n"), start):
                 try:
                     values[index] = value_of(cell)
                 except (ValueError, InvalidOperation, OverflowError):
                     raise column.error(int(column.lines[index]), why_not(cell)) from None
-        start += len(cells)
+        start = end
     return values
 
 
