@@ -25,5 +25,5 @@ $(BIN)/pip:
 # One marker for each set of extras, so that `make demo` installs only what it needs.
 # Compiling every module to bytecode would take most of the time, and few of them are ever imported.
 $(VENV)/.has-%: pyproject.toml $(wildcard intlift/transform/c/*) | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --editable '.$(if $(filter base,$*),,[$*])'
+	$(BIN)/pip install --quiet --no-compile --disable-pip-version-check --editable '.$(if $(filter base,$*),,[$*])'
 	touch $@

@@ -2,6 +2,8 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
@@ -116,7 +118,7 @@ def _by_checksums(plan: Plan, runs: Sequence[Run]) -> int:
     """The testbench that is shipped does the checking. Only after a failure are beats compared here."""
     bench, vectors = plan.bench, [plan.vectors(run) for run in runs]
     try:
-        bench.run_testbench(vectors, optimise=plan.seconds("verilator", runs) > _WORTH_OPTIMISING)
+        _run_with_few_waves(plan, runs)
     except BenchFailure as failure:
         batch = plan.batch(runs[failure.batch])
         for name, beats in failure.recent.items():
@@ -126,6 +128,20 @@ def _by_checksums(plan: Plan, runs: Sequence[Run]) -> int:
             check_sideband(bench, name, got, batch.beats[name].cut(slice(first, first + len(beats))), first)
         raise CheckError(f"{failure}, in the test of {plan.case(runs[failure.batch]).purpose}") from None
     return sum(batch.values for batch in vectors)
+
+
+def _run_with_few_waves(plan: Plan, runs: Sequence[Run]) -> None:
+    """The waves of a whole stimulus can take gigabytes. Unless it fails, only its shorter cases get them."""
+
+    def run(bench: Bench, these: Sequence[Run]) -> None:
+        optimise = plan.seconds("verilator", these) > _WORTH_OPTIMISING
+        bench.run_testbench([plan.vectors(run) for run in these], optimise=optimise)
+
+    if plan.bench.vcd and (few := plan.selection("amaranth").runs) != runs:
+        with suppress(BenchFailure):
+            run(replace(plan.bench, vcd=None), runs)
+            return run(plan.bench, few)
+    return run(plan.bench, runs)
 
 
 def _compare(plan: Plan, earlier: Sequence[Run], batch: Batch, name: str, got: Beats, first: int = 0) -> None:

@@ -137,3 +137,15 @@ def test_a_failure_in_verilog_names_its_cause(wrong, cause):
     verilog = to_verilog(core, "core").replace(wrong[: wrong.index("=") + 2], wrong)
     with pytest.raises(CheckError, match=cause):
         check_on(Bench(core, "icarus", verilog=("core", verilog)))
+
+
+@icarus
+@pytest.mark.slow
+def test_waves_are_of_the_short_cases_unless_a_long_one_fails(cli, monkeypatch):
+    core = cli(FRAME, "--no-check", "--json").json
+    monkeypatch.setitem(simulators.TIME_LIMITS, "amaranth", 0.05)
+    assert cli("sim core --vcd passed.vcd").status == 0
+    source = Path("core", core["verilog"])
+    source.write_text(re.sub(r"reg \[15:0\] (\w*raster_row)\b", r"reg [7:0] \1", source.read_text()))
+    assert cli("sim core --vcd failed.vcd").status == 1
+    assert 0 < 3 * Path("passed.vcd").stat().st_size < Path("failed.vcd").stat().st_size
