@@ -56,6 +56,7 @@ def random_samples(make: Stimulus) -> Iterator[np.ndarray]:
         return make.extremes(*sides[: len(shape)])[np.ix_(*places)]
 
     shapes: list[tuple[int, ...]]
+    large: list[tuple[int, ...]]
     if options.max_width:
         large = [(24, options.max_width), (limits.CORE_HEIGHT, 2)]
         shapes = [(int(rng.integers(1, 40)), int(2 ** rng.uniform(0, 8))) for _ in range(200)]

@@ -1,5 +1,6 @@
 """Single faults in a core's Verilog. Many go into one file, and `+fault=N` turns one on."""
 
+import functools
 import random
 import re
 from collections.abc import Callable, Iterator
@@ -63,9 +64,11 @@ def _wrong_constants(verilog: str) -> Iterator[Fault]:
                 span = (line.start() + match.start(), line.start() + match.end())
                 wrong = f"{match[1]}'d{int(match[2]) ^ 1}"
                 name = f"{match[0]} in line {number}, column {match.start() + 1}"
-                yield Fault(
-                    "constant", name, [span], lambda n, wrong=wrong: (f"(fault == {n} ? {wrong} : ", ")")
-                )  # type: ignore[misc]
+                yield Fault("constant", name, [span], functools.partial(_or_else, wrong))
+
+
+def _or_else(wrong: str, number: int) -> tuple[str, str]:
+    return f"(fault == {number} ? {wrong} : ", ")"
 
 
 def faults_in(verilog: str) -> list[Fault]:

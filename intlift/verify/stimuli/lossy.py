@@ -31,7 +31,8 @@ def worst_coefficient_cases(stimulus: Stimulus) -> list[Case]:
     sides = np.max([room_for_the_weights(whole) for whole in wholes], axis=0) << bool(spec.parts)
     values = [list(undone_steps(whole)) for whole in wholes]
     cases = []
-    for number, value in enumerate(max(values, key=len)):
+    most = max(values, key=len)
+    for number, value in enumerate(most):
         lanes = stimulus.lanes(value.level)
         shifts = range(max(1, lanes >> (value.axis == len(sides) - 1)))
         # Only the last steps reach the colour transform.
