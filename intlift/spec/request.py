@@ -2,11 +2,12 @@
 
 import dataclasses
 import functools
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from intlift.errors import InputError
+from intlift.errors import InputError, InputWarning
 from intlift.scheme import IntegerScheme
 from intlift.spec.cautions import warn_of_departures
 from intlift.spec.core import CoreSpec, decomposition_of
@@ -61,6 +62,9 @@ def requested_spec(wavelet: Wavelet | None, given: Mapping[str, Any]) -> CoreSpe
         options = dataclasses.replace(options, vertical=vertical)
     spec = CoreSpec(chosen_scheme(wavelet, rounding, bits), options)
     warn_of_departures(decomposition_of(spec), preset, options.bits)
+    if options.dsp and any(step.cut for step in spec.scheme.steps):
+        reason = "a multiplier cannot compute a tuned scheme's cut sums, so those use adders"
+        warnings.warn(f"{reason}. For multipliers, use --frac-bits auto", InputWarning, stacklevel=4)
     if not rounding.needs_bits and rounding.frac_bits is None:
         remedy = "Tuning gives an accurate one: --tune, or in Python tune=True"
         warn_of_wide_samples(wavelet, 1 << options.bits - 1, remedy, stacklevel=4)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import intlift
 from benchmarks import tuned_accuracy
 from intlift import FilterBank, InputError, IntegerScheme
+from intlift.errors import InputWarning
 from intlift.rtl import Forward1D
 from intlift.rtl.base import cost_of
 from intlift.wavelets import tuned as tuned_module
@@ -129,3 +130,8 @@ def test_the_advice_leads_to_it(cli):
     advice = cli("build db4 --bits 24 --channels 2 --levels 3 --no-check -o core --json").json["advice"]
     assert len(advice) == 2 and all("--tune" in line for line in advice)
     assert "ring to 3.8 times" in advice[1]
+
+
+def test_multipliers_cannot_take_cut_sums():
+    with pytest.warns(InputWarning, match="cut sums"):
+        Forward1D("db4", bits=24, tune=True, dsp=True)
