@@ -15,7 +15,7 @@ from intlift.errors import InputError
 from intlift.transform.chains import Chain, Prepared
 from intlift.transform.plan import LinePass, Settings, planned
 
-_INTERFACE = 2
+_INTERFACE = 3
 
 
 def _loaded() -> ModuleType | None:

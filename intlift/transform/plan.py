@@ -68,22 +68,31 @@ class Tiling(NamedTuple):
         return -(-self.length // self.tile)
 
 
-def _fills(step: LineStep) -> list[tuple[int, ...]]:
+class _Fill(NamedTuple):
+    """A stand-in. A place is whether it counts from the band's end, and its index from there."""
+
+    outside: tuple[bool, int]
+    shift: int
+    terms: list[tuple[bool, int, float]]
+
+
+def _fills(step: LineStep) -> list[_Fill]:
     """Indices count from the nearer end, so that one table serves a whole line and each of its tiles."""
     count, moves = step.sources, step.moves.values()
     outside = {i + move for move in moves for i in range(min(step.targets, -move))}
     outside |= {i + move for move in moves for i in range(max(0, count - move), step.targets)}
-    fills: list[tuple[int, ...]] = []
+
+    def place(index: int) -> tuple[bool, int]:
+        return (True, index - count) if 2 * index >= count else (False, index)
+
+    fills = []
     for index in sorted(outside):
         terms, shift = step.stand_in(index)
-        for number, (inside, weight) in enumerate(terms or [(0, 0)], 1):
-            from_end = 2 * inside >= count
-            places = (index >= 0, index - count * (index >= 0), from_end, inside - count * from_end)
-            fills.append((number == 1, *places, weight, shift * (number == len(terms))))
+        fills.append(_Fill(place(index), shift, [(*place(inside), weight) for inside, weight in terms]))
     return fills
 
 
-def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[float]:
+def _step_numbers(step: LineStep, fills: list[_Fill]) -> Iterator[float]:
     operation = step.operation
     # To take off a floor is to add the floor of the negated sum, with the opposite bias.
     bias = operation.bias if operation.sign > 0 else (1 << operation.shift) - 1 - operation.bias
@@ -105,7 +114,9 @@ def _step_numbers(step: LineStep, fills: list[tuple[int, ...]]) -> Iterator[floa
             yield from (len(items), *items)
     yield len(fills)
     for fill in fills:
-        yield from fill
+        yield from (*fill.outside, fill.shift, len(fill.terms))
+        for term in fill.terms:
+            yield from term
 
 
 def _scratch_order(shape: Sequence[int], colour: bool) -> list[int]:
@@ -154,7 +165,8 @@ def planned(
     halos = {}
     for each in passes:
         # A tile must also hold all that the table reads at either end.
-        extent = max((abs(fill[4]) + 1 for table in fills[each.axis] for fill in table), default=0)
+        read = (index for table in fills[each.axis] for fill in table for _, index, _ in fill.terms)
+        extent = max(map(abs, read), default=-1) + 1
         halo = max(each.radius, extent if settings.undecimated else 2 * extent)
         halos[each.axis] = halo + halo % 2
     order, last = _scratch_order(shape, bool(settings.colour)), len(shape) - 1

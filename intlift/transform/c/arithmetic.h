@@ -71,27 +71,42 @@ static inline V NAME(first_lanes)(index_t count, V a, V b) { return count > 0 ? 
 
 #include "lift.h"
 
-static TARGET void NAME(fill)(void *outside, const void *inside, const Block *block, const Fill *fill)
+/* The sum is taken in halves, so that only the result must fit. */
+static TARGET void NAME(fill)(void *outside, const index_t *distances, const Block *block, const Fill *fill)
 {
-    T *to = outside;
-    const T *from = inside, weight = NUMBER(fill->weight);
-    const int is_first = fill->is_first, shift = fill->shift;
-    /* A product with zero would keep a NaN, so a weight of zero reads nothing. */
-    if (block->width == 1) {
-        for (index_t i = 0, rows = block->rows, stride = block->stride; rows--; i += stride) {
+    T *to = outside, weights[MOST_TERMS];
+    const int count = fill->term_count, shift = fill->shift;
+    for (int term = 0; term < count; term++) weights[term] = NUMBER(fill->weights[term]);
+#define EACH_ROW for (index_t i = 0, rows = block->rows, stride = block->stride; rows--; i += stride)
+    if (block->width == 1 && (!count || (count == 1 && weights[0] == 1 && !shift))) {
+        const T *from = to + (count ? distances[0] : 0);
+        EACH_ROW to[i] = count ? from[i] : 0;
+        return;
+    }
 #ifdef U
-            to[i] = (T)((T)((U)(is_first ? 0 : to[i]) + 1u * (U)weight * (U)from[i]) >> shift);
-#else
-            to[i] = weight ? (is_first ? 0 : to[i]) + weight * from[i] : 0;
-#endif
+    const T mask = (T)((1 << shift) - 1);
+    if (block->width == 1) {
+        EACH_ROW {
+            U high = 0, low = 0;
+            for (int term = 0; term < count; term++) {
+                const T value = to[i + distances[term]];
+                high += 1u * (U)weights[term] * (U)(value >> shift), low += 1u * (U)weights[term] * (U)(value & mask);
+            }
+            to[i] = (T)(high + (U)((T)low >> shift));
         }
         return;
     }
+#endif
     EACH_VECTOR(block, LANES) {
-        V sum = ALL(0);
-        if (weight) sum = TIMES(ALL(weight), AT(from + i));
-        if (!is_first) sum = PLUS(AT(to + i), sum);
-        PUT(to, i, HALVED(sum, shift));
+        V high = ALL(0), low = ALL(0);
+        for (int term = 0; term < count; term++) {
+            const V value = AT(to + i + distances[term]), weight = ALL(weights[term]);
+            high = PLUS(high, TIMES(weight, HALVED(value, shift)));
+#ifdef U
+            low = PLUS(low, TIMES(weight, value & mask));
+#endif
+        }
+        PUT(to, i, PLUS(high, HALVED(low, shift)));
     }
 }
 
@@ -181,8 +196,8 @@ static const Lanes NAME(lanes) = {
 #ifdef U
     .drop = NAME(drop), .measure = NAME(measure),
 #endif
-#ifdef CAN_DOUBLE
-    .can_double = 1,
+#if DOUBLED_BITS
+    .doubled_limit = DOUBLED_BITS == 32 ? 2147483647.0 : 9.2e18,
 #endif
 };
 
@@ -192,7 +207,7 @@ static const Lanes NAME(lanes) = {
 #undef LIMIT
 #undef NAME
 #undef X86_MAX
-#undef CAN_DOUBLE
+#undef DOUBLED_BITS
 #undef WRAPPING
 #undef GREATER
 #undef PLUS

@@ -6,7 +6,7 @@
 #define NAME(x) SET(x##_i16)
 #ifdef X86
 #define X86_MAX X86(max_epi16)
-#define CAN_DOUBLE
+#define DOUBLED_BITS 32
 #endif
 #include "arithmetic.h"
 
@@ -17,6 +17,7 @@
 #define NAME(x) SET(x##_i32)
 #if VECTOR_BYTES > 16
 #define X86_MAX X86(max_epi32)
+#define DOUBLED_BITS 64
 #endif
 #include "arithmetic.h"
 

@@ -13,6 +13,7 @@
 #define MOST_AXES 32
 #define MOST_DIMS (MOST_AXES + 1)
 #define MOST_LEVELS 64
+#define MOST_TERMS 4
 typedef ptrdiff_t index_t;
 
 typedef enum { I8, U8, I16, U16, I32, U32, I64, U64, F32, F64 } Type;
@@ -28,30 +29,43 @@ static inline index_t least(index_t a, index_t b) { return a < b ? a : b; }
 static inline index_t most(index_t a, index_t b) { return a > b ? a : b; }
 static inline double larger(double a, double b) { return a > b ? a : b; }
 
+/* A shift right, for lanes of 16, 32 and 64 bits. In each it stops where only the sign is left. */
 typedef struct {
-    index_t count, *items;
-} List;
+    unsigned bits[3];
+} Floor;
 
-/* The samples at `moves` have the sum s. It gives `weight * s`, plus or less `s >> bits` for each in the lists. */
+typedef struct {
+    Floor *first, *stop;
+} Floors;
+
+/* The samples at `moves` have the sum s. It gives `weight * s`, plus or less s shifted by each of the floors. */
 typedef struct {
     double weight;
-    List moves, added, taken;
+    index_t move_count, *moves;
+    Floors added, taken;
 } Group;
 
-/* `source[outside] (+)= weight * source[inside]`, then `>>= shift`. `*_from_end` counts from the band's end. */
+/* A place in a band, counted from its start or from its end. */
 typedef struct {
-    int outside_from_end, inside_from_end, is_first, shift;
-    index_t outside, inside;
-    double weight;
+    int from_end;
+    index_t index;
+} Position;
+
+/* `source[outside] = (the sum of weights[k] * source[inside[k]]) >> shift` */
+typedef struct {
+    Position outside, inside[MOST_TERMS];
+    double weights[MOST_TERMS];
+    int term_count, shift;
 } Fill;
 
 /* `target[i] += (bias + the groups of source[i + move]) >> shift`. `unit` is 2 to the power of `shift`.
  *
- * The gains are sums of sizes of weights. That of the edges is `edge_sum` before their shift, and `edge_gain` after.
+ * The gains are sums of sizes of weights: of all, of the whole numbers alone, and of the shifted samples alone.
+ * `edge_gain` is the largest of the fills, and `edge_fraction` bounds their sums of bits that are shifted out.
  */
 typedef struct {
     int target, shift;
-    double bias, unit, gain, edge_sum, edge_gain;
+    double bias, unit, gain, whole_gain, floor_gain, edge_gain, edge_fraction;
     index_t group_count, fill_count, tap_count, floor_count, widest_group;
     Group *groups;
     Fill *fills;

@@ -9,68 +9,60 @@
 #define FOUR(...) \
     { enum { k = 0 }; __VA_ARGS__; } { enum { k = 1 }; __VA_ARGS__; } \
     { enum { k = 2 }; __VA_ARGS__; } { enum { k = 3 }; __VA_ARGS__; }
-#define EACH_ITEM(item, list) for (const index_t *item = (list).items; item < (list).items + (list).count; item++)
+#define EACH_FLOOR(floors) for (const Floor *floor = (floors).first; floor < (floors).stop; floor++)
 
-static TARGET void NAME(lift_any)(T *t, const T *source, const Block *block, index_t pitch, const Step *step)
-{
-    const V bias = ALL(step->bias);
-    const int shift = step->shift;
-    const Group *first = step->groups, *stop = first + step->group_count;
-    EACH_VECTOR(block, 4 * LANES) {
-        V totals[4], sums[4];
-        FOUR(totals[k] = ALL(0))
-        for (const Group *group = first; group < stop; group++) {
-            const V weight = ALL(group->weight);
-            const T *x = source + i + group->moves.items[0] * pitch;
-            FOUR(sums[k] = AT(x + k * LANES))
-            for (index_t tap = 1; tap < group->moves.count; tap++) {
-                x = source + i + group->moves.items[tap] * pitch;
-                FOUR(sums[k] = PLUS(sums[k], AT(x + k * LANES)))
-            }
-            FOUR(totals[k] = PLUS(totals[k], TIMES(weight, sums[k])))
-#ifdef U
-            EACH_ITEM(bits, group->added) {
-                const int down = (int)least(*bits, TOP_BIT);
-                FOUR(totals[k] = PLUS(totals[k], HALVED(sums[k], down)))
-            }
-            EACH_ITEM(bits, group->taken) {
-                const int down = (int)least(*bits, TOP_BIT);
-                FOUR(totals[k] = MINUS(totals[k], HALVED(sums[k], down)))
-            }
-#endif
-        }
-        FOUR(PUT(t, i + k * LANES, PLUS(AT(t + i + k * LANES), CHANGE(totals[k]))))
-    }
-}
-
-#ifdef U
-/* Only the samples' low bits can carry a fraction, so the sum of their high bits needs no shift. */
-static TARGET void NAME(lift_any_in_halves)(T *t, const T *source, const Block *block, index_t pitch, const Step *step)
+/* In halves: only the samples' low bits can carry a fraction, so the products of their high bits need no shift. */
+static TARGET void NAME(lift_any)(T *t, const T *source, const Block *block, index_t pitch, const Step *step, Sums sums)
 {
     const V bias = ALL(step->bias), mask = ALL(step->unit - 1);
     const int shift = step->shift;
-    EACH_VECTOR(block, LANES) {
-        V high = AT(t + i), low = ALL(0);
-        for (const Group *group = step->groups; group < step->groups + step->group_count; group++) {
+    const Group *first = step->groups, *stop = first + step->group_count;
+    (void)mask, (void)sums;
+    EACH_VECTOR(block, 4 * LANES) {
+        V results[4], totals[4], samples[4];
+        FOUR(results[k] = AT(t + i + k * LANES), totals[k] = ALL(0))
+        for (const Group *group = first; group < stop; group++) {
             const V weight = ALL(group->weight);
-            EACH_ITEM(move, group->moves) {
-                const V x = AT(source + i + *move * pitch);
-                high = PLUS(high, TIMES(weight, HALVED(x, shift))), low = PLUS(low, TIMES(weight, x & mask));
+            const T *x = source + i + group->moves[0] * pitch;
+            FOUR(samples[k] = AT(x + k * LANES))
+            for (index_t tap = 1; tap < group->move_count; tap++) {
+                x = source + i + group->moves[tap] * pitch;
+                FOUR(samples[k] = PLUS(samples[k], AT(x + k * LANES)))
             }
+#ifdef U
+            EACH_FLOOR(group->added) { FOUR(totals[k] = PLUS(totals[k], HALVED(samples[k], floor->bits[sizeof(T) / 4]))) }
+            EACH_FLOOR(group->taken) { FOUR(totals[k] = MINUS(totals[k], HALVED(samples[k], floor->bits[sizeof(T) / 4]))) }
+            if (sums == IN_HALVES) {
+                FOUR(results[k] = PLUS(results[k], TIMES(weight, HALVED(samples[k], shift))), samples[k] &= mask)
+            }
+#endif
+            FOUR(totals[k] = PLUS(totals[k], TIMES(weight, samples[k])))
         }
-        PUT(t, i, PLUS(high, CHANGE(low)));
+        FOUR(results[k] = PLUS(results[k], CHANGE(totals[k])))
+        if (i + 4 * LANES <= end) { FOUR(AT(t + i + k * LANES) = results[k]) }
+        else { FOUR(AT(t + i + k * LANES) = NAME(first_lanes)(end - i - k * LANES, results[k], AT(t + i + k * LANES))) }
     }
 }
-#endif
 
-#ifdef CAN_DOUBLE
+#if DOUBLED_BITS == 32
 /* One instruction multiplies pairs of 16 bits, and adds each pair in 32. */
-static inline TARGET V NAME(doubled_change)(V a, V b, X86_VECTOR weights, X86_VECTOR bias, __m128i shift)
+static inline TARGET V NAME(doubled)(V a, V b, V wa, V wb, int64_t bias, int shift, int taps)
 {
-    const X86_VECTOR low = X86(madd_epi16)(X86(unpacklo_epi16)((X86_VECTOR)a, (X86_VECTOR)b), weights);
-    const X86_VECTOR high = X86(madd_epi16)(X86(unpackhi_epi16)((X86_VECTOR)a, (X86_VECTOR)b), weights);
-    return (V)X86(packs_epi32)(X86(sra_epi32)(X86(add_epi32)(low, bias), shift),
-                               X86(sra_epi32)(X86(add_epi32)(high, bias), shift));
+    const X86_VECTOR weights = X86(unpacklo_epi16)((X86_VECTOR)wa, (X86_VECTOR)wb);
+    typedef int32_t Wide __attribute__((vector_size(VECTOR_BYTES)));
+    const Wide low = (Wide)X86(madd_epi16)(X86(unpacklo_epi16)((X86_VECTOR)a, (X86_VECTOR)(taps == 2 ? b : a)), weights);
+    const Wide high = (Wide)X86(madd_epi16)(X86(unpackhi_epi16)((X86_VECTOR)a, (X86_VECTOR)(taps == 2 ? b : a)), weights);
+    return (V)X86(packs_epi32)((X86_VECTOR)((low + (int32_t)bias) >> shift), (X86_VECTOR)((high + (int32_t)bias) >> shift));
+}
+#elif DOUBLED_BITS == 64
+/* One instruction multiplies every other lane into 64 bits. Only 32 bits of each sum are kept. */
+static inline TARGET V NAME(doubled)(V a, V b, V wa, V wb, int64_t bias, int shift, int taps)
+{
+    typedef uint64_t Wide __attribute__((vector_size(VECTOR_BYTES)));
+#define PRODUCT(x, w) ((Wide)X86(mul_epi32)((X86_VECTOR)(x), (X86_VECTOR)(w)))
+    Wide even = PRODUCT(a, wa) + (uint64_t)bias, odd = PRODUCT((Wide)a >> 32, wa) + (uint64_t)bias;
+    if (taps == 2) even += PRODUCT(b, wb), odd += PRODUCT((Wide)b >> 32, wb);
+    return (V)((even >> shift & UINT32_MAX) | (odd << (32 - shift) & ~(uint64_t)UINT32_MAX));
 }
 #endif
 
@@ -79,15 +71,12 @@ static TARGET void NAME(lift)(void *target, const void *source, const Block *blo
 {
     T *t = target;
     if (step->tap_count > 2 || step->floor_count) {
-#ifdef U
-        if (sums == IN_HALVES) NAME(lift_any_in_halves)(t, source, block, pitch, step);
-#endif
-        if (sums == NARROW) NAME(lift_any)(t, source, block, pitch, step);
+        NAME(lift_any)(t, source, block, pitch, step, sums);
         return;
     }
     const Group *first = step->groups, *last = first + step->group_count - 1;
-    const T *a = (const T *)source + first->moves.items[0] * pitch;
-    const T *b = (const T *)source + last->moves.items[last->moves.count - 1] * pitch;
+    const T *a = (const T *)source + first->moves[0] * pitch;
+    const T *b = (const T *)source + last->moves[last->move_count - 1] * pitch;
     const V wa = ALL(first->weight), wb = ALL(step->tap_count == 2 ? last->weight : 0), bias = ALL(step->bias);
     const int shift = step->shift;
 #define ADD(change) do UPDATE_QUICKLY(t, block, PLUS(AT(t + i), change)) while (0)
@@ -104,11 +93,11 @@ static TARGET void NAME(lift)(void *target, const void *source, const Block *blo
         else ADD(PLUS(BOTH(HALVED(AT(a + i), shift), HALVED(AT(b + i), shift)), CHANGE(BOTH(AT(a + i) & mask, AT(b + i) & mask))));
     }
 #endif
-#ifdef CAN_DOUBLE
+#if DOUBLED_BITS
     if (sums == DOUBLED) {
-        const X86_VECTOR weights = X86(unpacklo_epi16)((X86_VECTOR)wa, (X86_VECTOR)wb);
-        const X86_VECTOR wide_bias = X86(set1_epi32)((int)step->bias);
-        ADD(NAME(doubled_change)(AT(a + i), AT(b + i), weights, wide_bias, _mm_cvtsi32_si128(shift)));
+        const int64_t wide_bias = (int64_t)step->bias;
+        if (step->tap_count == 1) ADD(NAME(doubled)(AT(a + i), AT(b + i), wa, wb, wide_bias, shift, 1));
+        else ADD(NAME(doubled)(AT(a + i), AT(b + i), wa, wb, wide_bias, shift, 2));
     }
 #endif
 }

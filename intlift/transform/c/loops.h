@@ -21,15 +21,18 @@ typedef struct {
 /* How a step takes its sum: in the values' own lanes, in lanes twice as wide, or for high and low bits apart. */
 typedef enum { NARROW, DOUBLED, IN_HALVES } Sums;
 
-/* The arithmetic in one type of lane. `limit` is the greatest size of a value, or 0 for floats. */
+/* The arithmetic in one type of lane. `limit` is the greatest size of a value, or 0 for floats.
+ *
+ * `doubled_limit` is that of a doubled sum, or 0 where the processor has no quick way to take one.
+ */
 typedef struct {
     Type type;
     index_t size;
-    double limit;
-    int can_double;
+    double limit, doubled_limit;
     /* Neighbours along the step's axis lie `pitch` values apart. */
     void (*lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step, Sums sums);
-    void (*fill)(void *outside, const void *inside, const Block *block, const Fill *fill);
+    /* `distances` are how far from `outside` each term lies. */
+    void (*fill)(void *outside, const index_t *distances, const Block *block, const Fill *fill);
     /* `(value + offset) * factor` */
     void (*scale)(void *values, const Block *block, double offset, double factor);
     void (*shift_down)(void *values, const Block *block, int bits, int to_nearest);

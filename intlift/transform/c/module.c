@@ -8,7 +8,7 @@
 #include "kernel.h"
 
 /* `kernel.py` leaves alone a kernel that was built from other sources than it expects. */
-#define INTERFACE 2
+#define INTERFACE 3
 
 static const char PLAN[] = "intlift.plan";
 

@@ -1,66 +1,96 @@
 /* The steps of one pass, on as many lines as fit the nearest cache. */
 #include "tile.h"
 
-#define LARGEST_DOUBLED 2147483647.0
-
 /* The two bands of some lines. A line's values lie `pitch` apart, and `across` has one value of every line. */
 typedef struct {
-    Region bands[2];
+    Region bands[2], across;
     index_t counts[2], pitch;
-    Block across;
     double bounds[2];
     int is_measured[2], needs_halves;
 } Lines;
 
-/* The narrowest sums that the bounds allow, or -1. It sets the target's bound to that of the result. */
-static int sums_that_fit(const Lanes *lanes, Lines *lines, const Step *step)
+static void measure_band(const Tile *tile, Lines *lines, int band)
 {
-    const double limit = lanes->limit, source = larger(1, lines->bounds[1 - step->target]);
-    const double read = step->edge_gain * source, total = step->gain * read + step->bias + (double)step->floor_count;
-    const double result = lines->bounds[step->target] + total / step->unit + 1;
-    const int is_exact = !step->floor_count;
-    Sums sums;
-    if (result > limit || step->edge_sum * source > limit) return -1;
-    if (!is_exact && (double)step->widest_group * read > limit) return -1;
-    if (total <= limit && step->unit <= limit) {
-        sums = NARROW;
-    } else if (is_exact && lanes->can_double && step->tap_count <= 2 && step->gain <= limit && total <= LARGEST_DOUBLED) {
-        sums = DOUBLED;
-    } else if (is_exact && step->gain * step->unit + step->bias <= limit
-               && (lines->is_measured[1 - step->target] || lines->needs_halves)) {
-        /* Once measuring has not helped, it will hardly help the later steps. */
-        sums = IN_HALVES, lines->needs_halves = 1;
-    } else {
-        return -1;
+    lines->bounds[band] = measured(tile, &lines->bands[band]), lines->is_measured[band] = 1;
+}
+
+static index_t index_of(const Position *position, index_t count) { return position->index + position->from_end * count; }
+
+static char *margin_of(const Tile *tile, const Lines *lines, int band, const Fill *fill)
+{
+    return lines->bands[band].values + index_of(&fill->outside, lines->counts[band]) * lines->pitch * tile->lanes->size;
+}
+
+static void fill_margins(Tile *tile, Lines *lines, const Step *step)
+{
+    const int source = 1 - step->target;
+    const index_t count = lines->counts[source];
+    const double limit = tile->lanes->limit;
+    if (limit && step->edge_gain > 1) {
+        if (step->edge_gain * lines->bounds[source] + 1 > limit) measure_band(tile, lines, source);
+        if (step->edge_gain * lines->bounds[source] + 1 > limit) fail(tile, LANES_TOO_NARROW);
     }
+    if (limit && step->edge_fraction > limit) fail(tile, LANES_TOO_NARROW);
+    for (const Fill *fill = step->fills; fill < step->fills + step->fill_count; fill++) {
+        index_t distances[MOST_TERMS];
+        for (int term = 0; term < fill->term_count; term++) {
+            const index_t inside = index_of(&fill->inside[term], count);
+            if (inside < 0 || inside >= count) fail(tile, BAD_PLAN);
+            else distances[term] = (inside - index_of(&fill->outside, count)) * lines->pitch;
+        }
+        if (tile->status == DONE) tile->lanes->fill(margin_of(tile, lines, source, fill), distances, &lines->across.cover, fill);
+    }
+}
+
+static double measured_margins(const Tile *tile, const Lines *lines, const Step *step)
+{
+    Region margin = lines->across;
+    double bound = 0;
+    for (const Fill *fill = step->fills; fill < step->fills + step->fill_count; fill++) {
+        margin.values = margin_of(tile, lines, 1 - step->target, fill);
+        bound = larger(bound, measured(tile, &margin));
+    }
+    return bound;
+}
+
+/* The narrowest sums that the bounds allow, or -1. `read` bounds all that the step reads. It sets the result's bound. */
+static int sums_that_fit(const Lanes *lanes, Lines *lines, const Step *step, double read)
+{
+    const double limit = lanes->limit, rounding = step->bias + (double)step->floor_count;
+    const double total = step->gain * read + rounding, result = lines->bounds[step->target] + total / step->unit + 1;
+    const double low_half = step->whole_gain * step->unit + step->floor_gain * read + rounding;
+    const int is_short = step->tap_count <= 2 && !step->floor_count;
+    /* Sums may wrap on their way, but not one that is shifted. */
+    const int groups_fit = (double)step->widest_group * read <= limit;
+    /* Once measuring has not helped, it will hardly help the later steps. */
+    const int may_halve = lines->is_measured[1 - step->target] || lines->needs_halves;
+    Sums sums;
+    if (result > limit) return -1;
+    if (larger(total, step->unit) <= limit && (groups_fit || !step->floor_count)) sums = NARROW;
+    else if (is_short && step->gain <= limit && larger(total, step->unit) <= lanes->doubled_limit) sums = DOUBLED;
+    else if (larger(low_half, step->unit) <= limit && (groups_fit || is_short) && may_halve) sums = IN_HALVES;
+    else return -1;
+    lines->needs_halves |= sums == IN_HALVES;
     lines->bounds[step->target] = result, lines->is_measured[step->target] = 0;
     return (int)sums;
 }
 
-/* Measures the bands only as far as is needed to show that the step fits. If it does not, the tile fails. */
+/* Measures only as much as is needed to show that the step fits. If it does not, the tile fails. */
 static Sums admit(Tile *tile, Lines *lines, const Step *step)
 {
+    const int source = 1 - step->target;
+    double margins = step->edge_gain > 1 ? -1 : 0;
     for (;;) {
-        const int sums = sums_that_fit(tile->lanes, lines, step), source = 1 - step->target;
+        const double inside = larger(1, lines->bounds[source]);
+        const int sums = sums_that_fit(tile->lanes, lines, step, larger(inside, margins < 0 ? step->edge_gain * inside + 1 : margins));
         if (sums >= 0) return (Sums)sums;
-        const int band = lines->is_measured[source] ? step->target : source;
-        if (lines->is_measured[band]) break;
-        lines->bounds[band] = measured(tile, &lines->bands[band]), lines->is_measured[band] = 1;
+        if (!lines->is_measured[source]) measure_band(tile, lines, source);
+        else if (!lines->is_measured[step->target]) measure_band(tile, lines, step->target);
+        else if (margins < 0) margins = measured_margins(tile, lines, step);
+        else break;
     }
     fail(tile, LANES_TOO_NARROW);
     return NARROW;
-}
-
-static void fill_margins(Tile *tile, const Lines *lines, const Step *step)
-{
-    const index_t count = lines->counts[1 - step->target], pitch = lines->pitch * tile->lanes->size;
-    char *band = lines->bands[1 - step->target].values;
-    for (const Fill *fill = step->fills; fill < step->fills + step->fill_count; fill++) {
-        const index_t outside = fill->outside + fill->outside_from_end * count;
-        const index_t inside = fill->inside + fill->inside_from_end * count;
-        if (inside < 0 || inside >= count) fail(tile, BAD_PLAN);
-        else tile->lanes->fill(band + outside * pitch, band + inside * pitch, &lines->across, fill);
-    }
 }
 
 static void scale_bands(Tile *tile, const Pass *pass, Lines *lines)
@@ -77,10 +107,10 @@ static double lift_lines(Tile *tile, const Pass *pass, Lines *lines, double boun
     lines->bounds[0] = lines->bounds[1] = bound;
     if (tile->plan->inverse) scale_bands(tile, pass, lines);
     for (const Step *step = pass->steps; step < pass->steps + pass->step_count; step++) {
-        const Sums sums = tile->lanes->limit ? admit(tile, lines, step) : NARROW;
+        fill_margins(tile, lines, step);
+        const Sums sums = tile->lanes->limit && tile->status == DONE ? admit(tile, lines, step) : NARROW;
         if (tile->status != DONE) return 0;
         const Region *target = &lines->bands[step->target];
-        fill_margins(tile, lines, step);
         tile->lanes->lift(target->values, lines->bands[1 - step->target].values, &target->cover, lines->pitch, step, sums);
     }
     if (!tile->plan->inverse) scale_bands(tile, pass, lines);
@@ -92,7 +122,8 @@ double lift_along_rows(Tile *tile, const Pass *pass, const Place *place, double 
     const Plan *plan = tile->plan;
     double result = 0;
     for (index_t channel = 0; channel < plan->dims[plan->channel_dim].length; channel++) {
-        Lines lines = {.pitch = 1, .across = {place->rows, 1, tile->extents[plan->dim_count - 2].stride}};
+        const Block column = {place->rows, 1, tile->extents[plan->dim_count - 2].stride};
+        Lines lines = {.pitch = 1, .across = {NULL, 1, 0, column, column}};
         for (int parity = 0; parity < 2; parity++) {
             lines.bands[parity] = rows_of(tile, place, parity, channel);
             lines.counts[parity] = lines.bands[parity].block.width;
@@ -116,7 +147,7 @@ static double lift_chunk(Tile *tile, const Pass *pass, const Region *rows, index
     const Extent *extent = &tile->extents[pass->dim];
     const index_t stride = extent->stride, span = (rows->block.rows - 1) * rows->block.stride + width;
     const int is_whole = pass->dim == plan->dim_count - 2 && width == rows->block.width && 2 * width >= stride;
-    Lines lines = {.pitch = stride, .across = {1, span, 0}};
+    Lines lines = {.pitch = stride, .across = {NULL, rows->block.rows, rows->block.stride, {1, width, 0}, {1, span, 0}}};
     for (int parity = 0; parity < 2; parity++) {
         const index_t count = lines.counts[parity] = band_length(plan, dim, extent->count, parity);
         Region *band = &lines.bands[parity];

@@ -32,26 +32,49 @@ static void *items(Reader *reader, index_t *count, double fewest, size_t size)
     return array;
 }
 
-static List read_list(Reader *reader, double fewest, double lowest, double highest)
+/* Returns the sum of the floors' weights. */
+static double read_floors(Reader *reader, Floors *floors, Step *step)
 {
-    List list;
-    list.items = items(reader, &list.count, fewest, sizeof(index_t));
-    for (index_t n = 0; n < list.count; n++) list.items[n] = whole(reader, lowest, highest);
-    return list;
+    index_t count;
+    double sum = 0;
+    floors->stop = floors->first = items(reader, &count, 0, sizeof(Floor));
+    for (index_t n = 0; n < count; n++) {
+        const int bits = small(reader, 63);
+        *floors->stop++ = (Floor){{(unsigned)least(bits, 15), (unsigned)least(bits, 31), (unsigned)bits}};
+        sum += ldexp(1, -bits);
+    }
+    step->floor_count += count;
+    return sum;
 }
 
 static void read_group(Reader *reader, Group *group, Step *step, double margin)
 {
-    double gain = group->weight = weight(reader);
-    group->moves = read_list(reader, 1, -margin, margin);
-    group->added = read_list(reader, 0, 0, 63);
-    group->taken = read_list(reader, 0, 0, 63);
-    for (index_t n = 0; n < group->added.count; n++) gain += ldexp(1, -(int)group->added.items[n]);
-    for (index_t n = 0; n < group->taken.count; n++) gain -= ldexp(1, -(int)group->taken.items[n]);
-    step->gain += fabs(gain) * (double)group->moves.count;
-    step->tap_count += group->moves.count;
-    step->floor_count += group->added.count + group->taken.count;
-    step->widest_group = most(step->widest_group, group->moves.count);
+    group->weight = weight(reader);
+    group->moves = items(reader, &group->move_count, 1, sizeof(index_t));
+    for (index_t n = 0; n < group->move_count; n++) group->moves[n] = whole(reader, -margin, margin);
+    const double added = read_floors(reader, &group->added, step), fraction = added - read_floors(reader, &group->taken, step);
+    step->gain += fabs(group->weight + fraction) * (double)group->move_count;
+    step->whole_gain += fabs(group->weight) * (double)group->move_count;
+    step->floor_gain += fabs(fraction) * (double)group->move_count;
+    step->tap_count += group->move_count;
+    step->widest_group = most(step->widest_group, group->move_count);
+}
+
+static void read_fill(Reader *reader, Fill *fill, Step *step, double margin)
+{
+    double sum = 0;
+    fill->outside.from_end = small(reader, 1);
+    fill->outside.index = fill->outside.from_end ? whole(reader, 0, margin) : whole(reader, -margin, -1);
+    fill->shift = small(reader, 14);
+    fill->term_count = small(reader, MOST_TERMS);
+    for (int term = 0; term < fill->term_count; term++) {
+        Position *inside = &fill->inside[term];
+        inside->from_end = small(reader, 1);
+        inside->index = inside->from_end ? whole(reader, -LONGEST, -1) : whole(reader, 0, LONGEST);
+        sum += fabs(fill->weights[term] = weight(reader));
+    }
+    step->edge_gain = fmax(step->edge_gain, ldexp(sum, -fill->shift));
+    step->edge_fraction = fmax(step->edge_fraction, sum * (ldexp(1, fill->shift) - 1));
 }
 
 static void read_step(Reader *reader, Step *step, double margin)
@@ -63,27 +86,8 @@ static void read_step(Reader *reader, Step *step, double margin)
     step->groups = items(reader, &step->group_count, 1, sizeof(Group));
     for (index_t n = 0; n < step->group_count && !reader->failed; n++) read_group(reader, &step->groups[n], step, margin);
     step->fills = items(reader, &step->fill_count, 0, sizeof(Fill));
-    step->edge_gain = step->edge_sum = 1;
-    double gain = 0;
-    for (index_t n = 0; n < step->fill_count; n++) {
-        Fill *fill = &step->fills[n];
-        fill->is_first = small(reader, 1);
-        fill->outside_from_end = small(reader, 1);
-        fill->outside = fill->outside_from_end ? whole(reader, 0, margin) : whole(reader, -margin, -1);
-        fill->inside_from_end = small(reader, 1);
-        fill->inside = fill->inside_from_end ? whole(reader, -LONGEST, -1) : whole(reader, 0, LONGEST);
-        fill->weight = weight(reader);
-        fill->shift = small(reader, 14);
-        gain = (fill->is_first ? 0 : gain) + fabs(fill->weight);
-        step->edge_sum = fmax(step->edge_sum, gain);
-    }
-    /* A stand-in is whole at its last fill. */
-    for (index_t n = 0; n < step->fill_count; n++) {
-        const Fill *fill = &step->fills[n];
-        gain = (fill->is_first ? 0 : gain) + fabs(fill->weight);
-        if (n + 1 == step->fill_count || fill[1].is_first)
-            step->edge_gain = fmax(step->edge_gain, ceil(ldexp(gain, -fill->shift)));
-    }
+    step->edge_gain = 1;
+    for (index_t n = 0; n < step->fill_count && !reader->failed; n++) read_fill(reader, &step->fills[n], step, margin);
 }
 
 static void read_dim(Reader *reader, Dim *dim, int axis_count)
@@ -163,7 +167,7 @@ Plan *parse_plan(const double *numbers, index_t count)
 static void free_step(Step *step)
 {
     for (index_t n = 0; n < step->group_count; n++)
-        free(step->groups[n].moves.items), free(step->groups[n].added.items), free(step->groups[n].taken.items);
+        free(step->groups[n].moves), free(step->groups[n].added.first), free(step->groups[n].taken.first);
     free(step->groups), free(step->fills);
 }
 

@@ -124,13 +124,13 @@ double take_samples(Tile *tile, const Place *place)
 /* An undecimated inverse has the samples twice. The copy that is wanted goes to the even band's place. */
 static void keep_one_copy(Tile *tile, const Place *place)
 {
-    static const Fill copy = {.is_first = 1, .weight = 1};
+    static const Fill copy = {.weights = {1}, .term_count = 1};
     const Plan *plan = tile->plan;
     EACH_CHANNEL(plan) {
         const Region low = rows_of(tile, place, 0, channel);
-        const char *high = low.values + tile->extents[plan->passes[0].dim].half * tile->lanes->size;
-        if (plan->branch == MEAN) tile->lanes->mean(low.values, high, &low.cover);
-        if (plan->branch == FROM_HIGH) tile->lanes->fill(low.values, high, &low.cover, &copy);
+        const index_t high = tile->extents[plan->passes[0].dim].half;
+        if (plan->branch == MEAN) tile->lanes->mean(low.values, low.values + high * tile->lanes->size, &low.cover);
+        if (plan->branch == FROM_HIGH) tile->lanes->fill(low.values, &high, &low.cover, &copy);
     }
 }
 
