@@ -8,12 +8,12 @@ from intlift.transform.arithmetic import Group, Operation
 from intlift.transform.boundary import StandIn
 
 # Measured: larger tiles leave the cache, and smaller ones spend more on their halos.
-TILE_BYTES = 800_000
+TILE_BYTES = 1_000_000
 # A tile that has no pass across its rows gains nothing from being larger than the nearest cache.
 ROWS_BYTES = 64_000
 # How many times its halo a tile owns along an axis, at the least. Less would do the same work too often.
 LEAST_HALOS = 8
-_LONGEST_ROW = 4096
+_LONGEST_ROW = 8192
 _SHORTEST_ROW = 16
 COLOUR_CODES = {None: 0, "rct": 1, "ycocg": 2}
 BRANCH_CODES = {"mean": 0, "low": 1, "high": 2}
@@ -119,6 +119,30 @@ def _step_numbers(step: LineStep, fills: list[_Fill]) -> Iterator[float]:
             yield from term
 
 
+def _halo(line: LinePass, tables: Sequence[Sequence[_Fill]], undecimated: bool) -> int:
+    """How many samples a tile holds on each side of those that it owns, which are at least two."""
+    read = (index for table in tables for fill in table for _, index, _ in fill.terms)
+    # How many samples of a band the stand-ins take in, from either end.
+    extent = max((max(index + 1, -index) for index in read), default=1)
+    if undecimated:
+        halo = max(line.radius, extent)
+    elif line.periodic:
+        halo = max(line.radius, 2 * extent)
+    else:
+        halo = _reach(line.steps) + 2 * (extent - 1)
+    return halo + halo % 2
+
+
+def _reach(steps: Sequence[LineStep]) -> int:
+    """How far from itself a result depends on the samples, away from the ends."""
+    reaches = [(0, 0), (0, 0)]
+    for step in steps:
+        target, offsets = step.operation.target, step.operation.offsets
+        (left, right), source = reaches[target], reaches[1 - target]
+        reaches[target] = max(left, source[0] - min(offsets)), max(right, source[1] + max(offsets))
+    return max(map(max, reaches))
+
+
 def _scratch_order(shape: Sequence[int], colour: bool) -> list[int]:
     """The axes from the outermost. A short last axis, such as that of the colours, goes outside."""
     candidates = range(len(shape) - colour)
@@ -162,13 +186,7 @@ def planned(
     """
     by_axis = {each.axis: each for each in passes}
     fills = {each.axis: [_fills(step) for step in each.steps] for each in passes}
-    halos = {}
-    for each in passes:
-        # A tile must also hold all that the table reads at either end.
-        read = (index for table in fills[each.axis] for fill in table for _, index, _ in fill.terms)
-        extent = max(map(abs, read), default=-1) + 1
-        halo = max(each.radius, extent if settings.undecimated else 2 * extent)
-        halos[each.axis] = halo + halo % 2
+    halos = {each.axis: _halo(each, fills[each.axis], settings.undecimated) for each in passes}
     order, last = _scratch_order(shape, bool(settings.colour)), len(shape) - 1
     channels = last if last != order[-1] and last not in by_axis else None
     size = ROWS_BYTES if set(by_axis) == {order[-1]} else TILE_BYTES

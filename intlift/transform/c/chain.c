@@ -200,7 +200,7 @@ static Status connect(Stage *stage, Stage *next, int sweep, Type type)
     const Range all = stage->output.held[sweep];
     stage->output.capacity = all.end - all.begin;
     if (is_cut(stage->dims[sweep]) && !dim->periodic) {
-        const index_t held = dim->tile + 2 * dim->halo + 1;
+        const index_t held = dim->tile + 2 * dim->halo + 2;
         const index_t longest = plan->inverse && dim->transformed ? held / 2 + 3 : held + 2;
         stage->output.capacity = least(stage->output.capacity, longest);
     }
@@ -213,7 +213,8 @@ Status run_chain(const Chain *chain)
     const Type narrowest = chain->bands.type >= F32 ? chain->bands.type : I16;
     Sweep sweep = {.chain = chain};
     Stage *stages = calloc((size_t)count, sizeof(Stage));
-    char *buffers = calloc(2 * BUFFER_VALUES + 8, sizeof(double));
+    const index_t buffer_bytes = buffer_bytes_for(chain->plans[0]);
+    char *buffers = calloc((size_t)(2 * buffer_bytes + CACHE_LINE), 1);
     Status status = stages && buffers ? DONE : NO_MEMORY;
     /* The first of `stages` is the one that runs last. */
     for (int n = 0; n < count && status == DONE; n++) {
@@ -221,9 +222,9 @@ Status run_chain(const Chain *chain)
         Tile *tile = &stage->tile;
         const Plan *plan = tile->plan = chain->plans[inverse ? n : count - 1 - n];
         tile->samples = &chain->samples, tile->bands = &chain->bands, tile->low = &chain->low;
-        tile->copies = copies_for(chain->instructions);
+        tile->copies = copies_for(chain->instructions, plan->dims[plan->dim_count - 1].tile);
         tile->buffers[0] = buffers + (0 - (uintptr_t)buffers) % CACHE_LINE;
-        tile->buffers[1] = tile->buffers[0] + BUFFER_VALUES * sizeof(double);
+        tile->buffers[1] = tile->buffers[0] + buffer_bytes;
         set_lanes(stage, narrowest, chain->instructions);
         for (int d = 0; d < plan->dim_count; d++) stage->dims[plan->dims[d].axis] = &plan->dims[d];
         if (n) status = connect(stage, stage - 1, chain->sweep, narrowest);

@@ -51,7 +51,9 @@ static double bound_if_fitting(uint64_t seen, Type from, Type to)
 #define copies_avx512 copies_plain
 #endif
 
-const Copies *copies_for(Instructions instructions)
+const Copies *copies_for(Instructions instructions, index_t length)
 {
-    return instructions == AVX512 ? &copies_avx512 : instructions == AVX2 ? &copies_avx2 : &copies_plain;
+    /* The longest vectors would leave too much of a short row to the scalar loop. */
+    if (instructions == AVX512 && length >= 128) return &copies_avx512;
+    return instructions == PLAIN ? &copies_plain : &copies_avx2;
 }

@@ -61,7 +61,8 @@ typedef struct {
     void (*interleave)(const Copy *copy, index_t size, index_t ways, index_t gap);
 } Copies;
 
-const Copies *copies_for(Instructions instructions);
+/* For rows of about `length` values. */
+const Copies *copies_for(Instructions instructions, index_t length);
 /* For values that are no neighbours. The steps are the bytes from one to the next. */
 void copy_strided(const Copy *copy, index_t size, index_t to_step, index_t from_step);
 

@@ -12,8 +12,6 @@
 #include "loops.h"
 
 #define CACHE_LINE 64
-/* How many values each of the two buffers of a transfer holds. */
-#define BUFFER_VALUES 4096
 /* What is worked on at one time stays within this many bytes, to fit the nearest cache. */
 #define NEAR_BYTES 40960
 
@@ -104,6 +102,8 @@ typedef struct {
     index_t row_pitch, step, channel_pitch, scratch_row_pitch, scratch_channel_pitch, second, ahead;
 } Transfer;
 
+/* The size of each of the two buffers. */
+index_t buffer_bytes_for(const Plan *plan);
 /* Returns a bound on the integers' size, or a negative number if one did not fit. */
 double transfer(const Tile *tile, const Transfer *what, int outward);
 

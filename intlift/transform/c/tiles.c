@@ -10,7 +10,7 @@ index_t lay_out(Tile *tile)
     index_t size = 1;
     for (int d = plan->dim_count - 1; d >= 0; d--) {
         const Dim *dim = &plan->dims[d];
-        const index_t held = least(dim->length, dim->tile + (2 + dim->periodic) * dim->halo + dim->transformed);
+        const index_t held = least(dim->length, dim->tile + (2 + dim->periodic) * dim->halo + 2 * dim->transformed);
         tile->extents[d].stride = size;
         size *= !dim->transformed ? held : (plan->undecimated ? held : (held + 1) / 2) + 2 * dim->margin + 1;
         /* An odd number of cache lines, so that long rows do not crowd into a few of the cache's sets. */
@@ -25,7 +25,9 @@ index_t lay_out(Tile *tile)
 
 Range held_range(const Dim *dim, Range owned)
 {
-    Range held = {most(0, owned.begin - dim->halo), least(owned.end + dim->halo, dim->length)};
+    /* The halo is reckoned for a tile that owns at least two samples. */
+    const index_t begin = dim->transformed ? least(owned.begin, dim->length / 2 * 2 - 2) : owned.begin;
+    Range held = {most(0, begin - dim->halo), least(owned.end + dim->halo, dim->length)};
     /* It ends on the parity that the line does, so the line's table of margins suits its false edges too. */
     if (dim->transformed) held.end += (dim->length - held.end) % 2;
     return held;

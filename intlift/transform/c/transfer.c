@@ -5,6 +5,16 @@
  */
 #include "tile.h"
 
+#define BUFFER_VALUES 4096
+
+/* A small array needs less, and would take longer to clear the buffers than to transform. Rows may be padded. */
+index_t buffer_bytes_for(const Plan *plan)
+{
+    index_t values = 1;
+    for (int d = 0; d < plan->dim_count; d++) values *= plan->dims[d].length;
+    return least(BUFFER_VALUES, 2 * values + CACHE_LINE) / CACHE_LINE * CACHE_LINE * (index_t)sizeof(double);
+}
+
 /* The part of a transfer that the buffers hold. `padded` is its count made even if its rows are split.
  *
  * The one value more falls into a margin in scratch, and never reaches the array.
