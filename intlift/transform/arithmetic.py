@@ -1,6 +1,6 @@
 """A step's arithmetic on whole arrays, in place."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
@@ -21,6 +21,10 @@ class Group(NamedTuple):
     offsets: list[int]
     floors: tuple[tuple[int, int], ...] = ()
     factors: tuple[int, ...] = ()
+
+    def taps(self) -> Iterator[tuple[int, int]]:
+        """Each sample's offset and factor."""
+        return zip_longest(self.offsets, self.factors, fillvalue=1)
 
 
 class Operation(NamedTuple):
@@ -99,10 +103,11 @@ def apply(
     """Update `target`. `read(offset)` gives the source samples, and `scratch` is two arrays like `target`."""
     accumulator, spare = scratch
     total = None
-    for weight, offsets, floors, factors in operation.groups:
+    for group in operation.groups:
+        weight, floors = group.weight, group.floors
         work = accumulator if total is None else spare
         term, *others = (
-            read(o) * f if f != 1 else read(o) for o, f in zip_longest(offsets, factors, fillvalue=1)
+            read(offset) * factor if factor != 1 else read(offset) for offset, factor in group.taps()
         )
         for other in others:
             term = np.add(term, other, out=work)

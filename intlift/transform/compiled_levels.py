@@ -9,14 +9,14 @@ import numpy as np
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import radius_of
 from intlift.scheme.decomposition import Decomposition
-from intlift.transform import kernel
+from intlift.transform import kernel, pointwise
 from intlift.transform.arithmetic import operation_of
 from intlift.transform.boundary import stand_in
 from intlift.transform.chains import Chain, Prepared, chains_of
 from intlift.transform.kernel import Status
 from intlift.transform.layout import LevelLayout, Span
 from intlift.transform.plan import COLOUR_CODES, LinePass, LineStep, Settings
-from intlift.transform.samples import INTEGERS, coefficient_dtypes, in_dtype
+from intlift.transform.samples import INTEGERS, as_floats, coefficient_dtypes, in_dtype
 
 
 def _line_pass(scheme: Scheme | IntegerScheme, axis: int, span: Span, inverse: bool) -> LinePass:
@@ -51,6 +51,8 @@ class CompiledLevels:
         self.integer = decomposition.integer
         self._plans: dict[tuple[bool, int], list[Prepared]] = {}
         self._chains: dict[tuple[bool, int, int], list[Chain]] = {}
+        # The kernel knows only the reversible colour transforms.
+        self._numpy_prepares = decomposition.colour not in COLOUR_CODES
         self._usable = bool(layouts) and all(all(layout.shape) for layout in layouts)
 
     def chains(self, inverse: bool, dtype: np.dtype, threads: int) -> list[Chain]:
@@ -76,7 +78,7 @@ class CompiledLevels:
             weight=layout.number if whole.weighted else 0,
             low_is_final=layout.number == len(self._layouts),
         )
-        if layout.number == 1:
+        if layout.number == 1 and not self._numpy_prepares:
             settings = settings._replace(
                 offset=whole.offset, guard_bits=whole.guard_bits, colour=COLOUR_CODES[whole.colour]
             )
@@ -85,8 +87,11 @@ class CompiledLevels:
     def analyse(self, samples: np.ndarray, result: np.dtype, threads: int) -> np.ndarray:
         """`result` is the dtype of a real transform. Integers take the narrowest that they may."""
         chains = self.chains(False, result, threads)
+        stores = coefficient_dtypes(samples.dtype) if self.integer else (result,)
+        if self._numpy_prepares:
+            samples = pointwise.prepared(samples if self.integer else as_floats(samples), self._decomposition)
         samples = kernel.readable(samples)
-        for store in coefficient_dtypes(samples.dtype) if self.integer else [result]:
+        for store in stores:
             array = np.empty(samples.shape, store)
             if _analysed(chains, samples, array):
                 return array
@@ -97,11 +102,13 @@ class CompiledLevels:
         chains = self.chains(True, array.dtype, threads)
         low = array = kernel.readable(array)
         stores = _from(array.dtype)
-        is_plain = self.integer and wanted.kind in "iu" and wanted.isnative
+        is_plain = self.integer and wanted.kind in "iu" and wanted.isnative and not self._numpy_prepares
         for chain in chains[::-1]:
             low = _synthesised(
                 chain, array, low, (wanted, *stores) if is_plain and chain is chains[0] else stores
             )
+        if self._numpy_prepares:
+            low = pointwise.restored(low, self._decomposition)
         return low if is_plain or not self.integer else in_dtype(low, wanted, stores)
 
 

@@ -119,7 +119,7 @@ def _analysed(x: np.ndarray, layout: Coefficients, trace: Trace | None, threads:
     samples = as_integers(x) if compiled.integer else x if x.dtype.kind in "iu" else as_floats(x)
     dtype = x.dtype if compiled.integer else float_dtype(x.dtype)
     try:
-        if trace is not None or layout.colour == "ict":
+        if trace is not None:
             raise kernel.Declined
         array = compiled.analyse(samples, samples.dtype if compiled.integer else dtype, threads)
     except kernel.Declined:
@@ -137,8 +137,6 @@ def ilwt(coefficients: Coefficients, *, workers: int | None = None) -> np.ndarra
         )
     array, dtype = coefficients._array, coefficients.dtype
     try:
-        if coefficients.colour == "ict":
-            raise kernel.Declined
         samples = coefficients._compiled.synthesise(array, dtype, kernel.thread_count(workers))
     except kernel.Declined:
         samples = fallback.synthesise(array, coefficients._decomposition, coefficients._layouts, dtype)

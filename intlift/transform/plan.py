@@ -1,6 +1,7 @@
 """One level as the numbers that the compiled kernel reads. `c/kernel.h` says what each means."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -92,6 +93,18 @@ def _fills(step: LineStep) -> list[_Fill]:
     return fills
 
 
+def _gains(groups: Sequence[Group]) -> tuple[float, float, float]:
+    """The sum of the sizes of the samples' weights: in all, in the products, and in the floors."""
+    every, floored, whole = defaultdict[int, float](float), defaultdict[int, float](float), 0.0
+    for group in groups:
+        fraction = sum(sign * 2.0**-bits for sign, bits in group.floors)
+        for offset, factor in group.taps():
+            every[offset] += factor * (group.weight + fraction)
+            floored[offset] += factor * fraction
+            whole += abs(factor * group.weight)
+    return sum(map(abs, every.values())), whole, sum(map(abs, floored.values()))
+
+
 def _step_numbers(step: LineStep, fills: list[_Fill]) -> Iterator[float]:
     operation = step.operation
     # To take off a floor is to add the floor of the negated sum, with the opposite bias.
@@ -100,18 +113,14 @@ def _step_numbers(step: LineStep, fills: list[_Fill]) -> Iterator[float]:
     if len(operation.offsets) > 2 and isinstance(groups[0].weight, float):
         # The order of a sum of floats decides its last bits, and that order is tap by tap.
         groups = [Group(group.weight, [offset]) for group in groups for offset in group.offsets]
-    yield from (operation.target, operation.shift, bias, len(groups))
-    for weight, offsets, floors, factors in groups:
-        if factors:
-            from intlift.transform.kernel import Declined
-
-            raise Declined
-        yield operation.sign * weight
-        added, taken = (
-            [min(bits, 63) for sign, bits in floors if sign * operation.sign == wanted] for wanted in (1, -1)
-        )
-        for items in ([step.moves[offset] for offset in offsets], added, taken):
-            yield from (len(items), *items)
+    yield from (operation.target, operation.shift, bias, *_gains(groups), len(groups))
+    for group in groups:
+        yield from (operation.sign * group.weight, len(group.offsets))
+        for offset, factor in group.taps():
+            yield from (step.moves[offset], factor)
+        for wanted in (operation.sign, -operation.sign):
+            shifts = [min(bits, 63) for sign, bits in group.floors if sign == wanted]
+            yield from (len(shifts), *shifts)
     yield len(fills)
     for fill in fills:
         yield from (*fill.outside, fill.shift, len(fill.terms))

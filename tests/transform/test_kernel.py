@@ -58,7 +58,7 @@ def samples(draw, dtypes, colour=False):
     st.data(),
     st.booleans(),
     st.integers(0, 2),
-    st.sampled_from([None, None, "rct", "ycocg"]),
+    st.sampled_from([None, None, "rct", "ycocg", "ict"]),
     st.integers(1, 4),
 )
 def test_the_kernel_equals_numpy(data, real, instructions, colour, workers):
@@ -81,7 +81,7 @@ def test_the_kernel_equals_numpy(data, real, instructions, colour, workers):
         "origin": [data.draw(st.integers(-3, 3)) for _ in axes],
         "colour": colour,
         "offset": data.draw(st.sampled_from([0, 0, 128, -5])),
-        "guard_bits": data.draw(st.sampled_from([0, 0, 3, 31])),
+        "guard_bits": 8 if colour == "ict" else data.draw(st.sampled_from([0, 0, 3, 31])),
         "drop_bits": 0 if real else data.draw(st.sampled_from([0, 0, 2, 31])),
         "weighted": not real and len(axes) == 2 and levels[0] == levels[1] and data.draw(st.booleans()),
     }

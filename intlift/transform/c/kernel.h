@@ -38,10 +38,15 @@ typedef struct {
     Floor *first, *stop;
 } Floors;
 
-/* The samples at `moves` have the sum s. It gives `weight * s`, plus or less s shifted by each of the floors. */
+typedef struct {
+    index_t move, factor;
+} Tap;
+
+/* The taps' samples times their factors have the sum s. It gives `weight * s`, plus or less s shifted by each floor. */
 typedef struct {
     double weight;
-    index_t move_count, *moves;
+    index_t tap_count;
+    Tap *taps;
     Floors added, taken;
 } Group;
 
@@ -60,13 +65,15 @@ typedef struct {
 
 /* `target[i] += (bias + the groups of source[i + move]) >> shift`. `unit` is 2 to the power of `shift`.
  *
- * The gains are sums of sizes of weights: of all, of the whole numbers alone, and of the shifted samples alone.
- * `edge_gain` is the largest of the fills, and `edge_fraction` bounds their sums of bits that are shifted out.
+ * It `is_short` with one or two taps, and no factors or floors.
+ * The gains are sums of the sizes of the samples' weights: in all, in the products alone, and in the floors alone.
+ * `group_gain` is the largest in a group's sum, and `edge_gain` in a fill. `edge_fraction` bounds the sums of the
+ * bits that fills shift out.
  */
 typedef struct {
-    int target, shift;
-    double bias, unit, gain, whole_gain, floor_gain, edge_gain, edge_fraction;
-    index_t group_count, fill_count, tap_count, floor_count, widest_group;
+    int target, shift, is_short;
+    double bias, unit, gain, whole_gain, floor_gain, group_gain, edge_gain, edge_fraction;
+    index_t group_count, fill_count, tap_count, floor_count;
     Group *groups;
     Fill *fills;
 } Step;

@@ -23,11 +23,11 @@ static TARGET void NAME(lift_any)(T *t, const T *source, const Block *block, ind
         FOUR(results[k] = AT(t + i + k * LANES), totals[k] = ALL(0))
         for (const Group *group = first; group < stop; group++) {
             const V weight = ALL(group->weight);
-            const T *x = source + i + group->moves[0] * pitch;
-            FOUR(samples[k] = AT(x + k * LANES))
-            for (index_t tap = 1; tap < group->move_count; tap++) {
-                x = source + i + group->moves[tap] * pitch;
-                FOUR(samples[k] = PLUS(samples[k], AT(x + k * LANES)))
+            FOUR(samples[k] = ALL(0))
+            for (const Tap *tap = group->taps; tap < group->taps + group->tap_count; tap++) {
+                const T *x = source + i + tap->move * pitch;
+                if (tap->factor == 1) { FOUR(samples[k] = PLUS(samples[k], AT(x + k * LANES))) }
+                else { FOUR(samples[k] = PLUS(samples[k], TIMES(ALL(tap->factor), AT(x + k * LANES)))) }
             }
 #ifdef U
             EACH_FLOOR(group->added) { FOUR(totals[k] = PLUS(totals[k], HALVED(samples[k], floor->bits[sizeof(T) / 4]))) }
@@ -70,13 +70,13 @@ static inline TARGET V NAME(doubled)(V a, V b, V wa, V wb, int64_t bias, int shi
 static TARGET void NAME(lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step, Sums sums)
 {
     T *t = target;
-    if (step->tap_count > 2 || step->floor_count) {
+    if (!step->is_short) {
         NAME(lift_any)(t, source, block, pitch, step, sums);
         return;
     }
     const Group *first = step->groups, *last = first + step->group_count - 1;
-    const T *a = (const T *)source + first->moves[0] * pitch;
-    const T *b = (const T *)source + last->moves[last->move_count - 1] * pitch;
+    const T *a = (const T *)source + first->taps[0].move * pitch;
+    const T *b = (const T *)source + last->taps[last->tap_count - 1].move * pitch;
     const V wa = ALL(first->weight), wb = ALL(step->tap_count == 2 ? last->weight : 0), bias = ALL(step->bias);
     const int shift = step->shift;
 #define ADD(change) do UPDATE_QUICKLY(t, block, PLUS(AT(t + i), change)) while (0)

@@ -59,16 +59,15 @@ static int sums_that_fit(const Lanes *lanes, Lines *lines, const Step *step, dou
     const double limit = lanes->limit, rounding = step->bias + (double)step->floor_count;
     const double total = step->gain * read + rounding, result = lines->bounds[step->target] + total / step->unit + 1;
     const double low_half = step->whole_gain * step->unit + step->floor_gain * read + rounding;
-    const int is_short = step->tap_count <= 2 && !step->floor_count;
     /* Sums may wrap on their way, but not one that is shifted. */
-    const int groups_fit = (double)step->widest_group * read <= limit;
+    const int groups_fit = step->group_gain * read <= limit;
     /* Once measuring has not helped, it will hardly help the later steps. */
     const int may_halve = lines->is_measured[1 - step->target] || lines->needs_halves;
     Sums sums;
     if (result > limit) return -1;
     if (larger(total, step->unit) <= limit && (groups_fit || !step->floor_count)) sums = NARROW;
-    else if (is_short && step->gain <= limit && larger(total, step->unit) <= lanes->doubled_limit) sums = DOUBLED;
-    else if (larger(low_half, step->unit) <= limit && (groups_fit || is_short) && may_halve) sums = IN_HALVES;
+    else if (step->is_short && step->whole_gain <= limit && larger(total, step->unit) <= lanes->doubled_limit) sums = DOUBLED;
+    else if (larger(low_half, step->unit) <= limit && (groups_fit || step->is_short) && may_halve) sums = IN_HALVES;
     else return -1;
     lines->needs_halves |= sums == IN_HALVES;
     lines->bounds[step->target] = result, lines->is_measured[step->target] = 0;

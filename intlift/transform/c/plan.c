@@ -32,32 +32,33 @@ static void *items(Reader *reader, index_t *count, double fewest, size_t size)
     return array;
 }
 
-/* Returns the sum of the floors' weights. */
-static double read_floors(Reader *reader, Floors *floors, Step *step)
+static void read_floors(Reader *reader, Floors *floors, Step *step)
 {
     index_t count;
-    double sum = 0;
     floors->stop = floors->first = items(reader, &count, 0, sizeof(Floor));
     for (index_t n = 0; n < count; n++) {
         const int bits = small(reader, 63);
         *floors->stop++ = (Floor){{(unsigned)least(bits, 15), (unsigned)least(bits, 31), (unsigned)bits}};
-        sum += ldexp(1, -bits);
     }
     step->floor_count += count;
-    return sum;
 }
 
 static void read_group(Reader *reader, Group *group, Step *step, double margin)
 {
+    double gain = 0;
     group->weight = weight(reader);
-    group->moves = items(reader, &group->move_count, 1, sizeof(index_t));
-    for (index_t n = 0; n < group->move_count; n++) group->moves[n] = whole(reader, -margin, margin);
-    const double added = read_floors(reader, &group->added, step), fraction = added - read_floors(reader, &group->taken, step);
-    step->gain += fabs(group->weight + fraction) * (double)group->move_count;
-    step->whole_gain += fabs(group->weight) * (double)group->move_count;
-    step->floor_gain += fabs(fraction) * (double)group->move_count;
-    step->tap_count += group->move_count;
-    step->widest_group = most(step->widest_group, group->move_count);
+    group->taps = items(reader, &group->tap_count, 1, sizeof(Tap));
+    for (Tap *tap = group->taps; tap < group->taps + group->tap_count; tap++) {
+        tap->move = whole(reader, -margin, margin);
+        tap->factor = whole(reader, -MOST_ITEMS, MOST_ITEMS);
+        gain += fabs((double)tap->factor);
+        step->is_short &= tap->factor == 1;
+    }
+    read_floors(reader, &group->added, step);
+    read_floors(reader, &group->taken, step);
+    step->tap_count += group->tap_count;
+    step->group_gain = fmax(step->group_gain, gain);
+    step->is_short &= step->tap_count <= 2 && !step->floor_count;
 }
 
 static void read_fill(Reader *reader, Fill *fill, Step *step, double margin)
@@ -83,6 +84,10 @@ static void read_step(Reader *reader, Step *step, double margin)
     step->shift = small(reader, 32);
     step->unit = ldexp(1, step->shift);
     step->bias = real(reader, 0, step->unit - 1);
+    step->gain = real(reader, 0, HUGE_VAL);
+    step->whole_gain = real(reader, 0, HUGE_VAL);
+    step->floor_gain = real(reader, 0, HUGE_VAL);
+    step->is_short = 1;
     step->groups = items(reader, &step->group_count, 1, sizeof(Group));
     for (index_t n = 0; n < step->group_count && !reader->failed; n++) read_group(reader, &step->groups[n], step, margin);
     step->fills = items(reader, &step->fill_count, 0, sizeof(Fill));
@@ -167,7 +172,7 @@ Plan *parse_plan(const double *numbers, index_t count)
 static void free_step(Step *step)
 {
     for (index_t n = 0; n < step->group_count; n++)
-        free(step->groups[n].moves), free(step->groups[n].added.first), free(step->groups[n].taken.first);
+        free(step->groups[n].taps), free(step->groups[n].added.first), free(step->groups[n].taken.first);
     free(step->groups), free(step->fills);
 }
 
