@@ -9,20 +9,22 @@ from intlift.proof.terms import Bits
 
 
 def differences(found: Netlist, wanted: Netlist) -> Iterator[str]:
-    """If there are none, the two behave alike from any state. Widths come first, as they explain the rest."""
+    """If there are none, the two behave alike from any state. Widths come first, as they explain the rest.
+
+    `wanted` may have more registers and blocks. If an output needed one, some logic on the way would differ.
+    """
     for kind, ours, theirs in (
         ("input", found.inputs, wanted.inputs),
         ("output", found.outputs, wanted.outputs),
         ("register", found.registers, wanted.registers),
     ):
-        yield from (f"the {kind} {name} is missing" for name in theirs if name not in ours)
         for name, bits in ours.items():
             if name not in theirs:
                 yield f"the {kind} {name} is new"
             elif len(bits) != len(theirs[name]):
                 yield f"the {kind} {name} has {len(bits)} bits in place of {len(theirs[name])}"
-    for name in sorted(found.blocks.keys() ^ wanted.blocks.keys()):
-        yield f"the block {name} is {'new' if name in found.blocks else 'missing'}"
+    yield from (f"the output {name} is missing" for name in wanted.outputs if name not in found.outputs)
+    yield from (f"the block {name} is new" for name in found.blocks if name not in wanted.blocks)
     for name in (name for name in found.blocks if name in wanted.blocks):
         block, model = found.blocks[name], wanted.blocks[name]
         for key in sorted(block.settings.keys() | model.settings.keys()):

@@ -59,14 +59,8 @@ def _forms(subject: Subject, scheme: Mapping[str, Any], step: Step) -> list[Step
     return forms
 
 
-def _holds(probe: Probe, limits: Limits) -> bool:
-    return probe.low <= limits[0] and limits[1] <= probe.high
-
-
-def steps_without_adders(
-    subject: Subject, hints: Sequence[Hint], skipped: Sequence[Hint], netlist: Netlist
-) -> Iterator[str]:
-    """Raises if a step has adders, but none for its proven ranges, or none whose result keeps its top bit."""
+def _live_terms(netlist: Netlist) -> set[int]:
+    """Those that an output or a block depends on."""
     terms = netlist.terms
     pending = [bit for block in netlist.blocks.values() for bits in block.inputs.values() for bit in bits]
     pending += [bit for bits in netlist.outputs.values() for bit in bits]
@@ -75,6 +69,18 @@ def steps_without_adders(
         reached = [term for term in terms.cone(pending, live) if term not in live]
         live.update(reached)
         pending = [netlist.next[term] for term in reached if term in netlist.next]
+    return live
+
+
+def _holds(probe: Probe, limits: Limits) -> bool:
+    return probe.low <= limits[0] and limits[1] <= probe.high
+
+
+def steps_without_adders(
+    subject: Subject, hints: Sequence[Hint], skipped: Sequence[Hint], netlist: Netlist
+) -> Iterator[str]:
+    """Raises if a step has adders, but none for its proven ranges, or none whose result keeps its top bit."""
+    live = _live_terms(netlist)
     stepping = [(hint, step_of(hint)) for hint in hints if hint.kind in _STEPS]
     for each in subject.passes:
         bands = [each.input, each.input]
@@ -88,14 +94,16 @@ def steps_without_adders(
             forms, name = _forms(subject, each.scheme, step), f"step {number} ({each.name})"
             own = [hint for hint, built in stepping if built in forms]
             wide = [hint for hint in own if _takes(hint, target, source)]
-            tops = [netlist.probes[hint.results[0].number][: width_of(*result)][-1] for hint in wide]
+            words = [netlist.probes[hint.results[0].number][: width_of(*result)] for hint in wide]
+            # A lossless undecimated inverse has no use for one of its two last results.
+            tops = [word[-1] for word in words if not live.isdisjoint(word)]
             if not own or (not wide and (skipped or _is_exact(step))):
                 yield name
             elif not wide:
                 raise NotProved(
                     f"{own[-1].name} takes less than the proven ranges of {name}, {target} and {source}"
                 )
-            elif live.isdisjoint(tops):
+            elif tops and live.isdisjoint(tops):
                 raise NotProved(
                     f"a register after {wide[0].name} drops the top bit of {name}, whose range is {result}"
                 )

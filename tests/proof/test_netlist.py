@@ -29,7 +29,8 @@ def test_each_operator_is_read_as_icarus_runs_it(tmp_path):
     names = [f"y{n}" for n in range(len(EXPRESSIONS))]
     body = "".join(f"assign {name} = {text};\n" for name, text in zip(names, EXPRESSIONS, strict=True))
     verilog = module(body, "".join(f", output [6:0] {name}" for name in names))
-    pairs = random.Random(0).sample([(a, b) for a in range(32) for b in range(8)], 60) + [
+    pairs = [
+        *random.Random(0).sample([(a, b) for a in range(32) for b in range(8)], 60),
         (0, 0),
         (31, 7),
         (3, 3),
@@ -53,7 +54,10 @@ def test_each_operator_is_read_as_icarus_runs_it(tmp_path):
     ("body", "words"),
     [
         ("reg r; always @(negedge aclk) r <= a[0];", "register r is not clocked by the rising edge"),
-        ("reg r; always @* if (b[0]) r = a[0];", "r is neither logic nor a plain register"),
+        (
+            "reg r, q; always @* if (b[0]) r = a[0]; always @(posedge aclk) q <= r;",
+            "r is neither logic nor a plain register",
+        ),
         ("reg r; always @(posedge aclk) r <= a[0]; always @(posedge aclk) r <= a[1];", "r has two drivers"),
         ("wire w = ~w;", "feeds back on itself, through w"),
         ("wire w = ;", "Yosys cannot read"),

@@ -60,7 +60,11 @@ def test_a_folded_core_says_that_its_steps_are_not_proved(tmp_path):
             "the register {} takes",
         ),
         (r"(l1_column_step2_memory) \[0:7\]", r"\1 [0:3]", "the block {} has size 4"),
-        (r"if \((\w+)\) (l1_column_step2_memory)\[", r"if (1) \2[", "EN of the block l1_column_step2_memory"),
+        (
+            r"if \(.*\) begin(\s+l1_column_step2_memory\[)",
+            r"begin\1",
+            "EN of the block l1_column_step2_memory",
+        ),
         (r"(l1_stalled) <= \(~.*;", r"\1 <= 0;", "changes while m_axis_l1_tvalid is 1"),
     ],
 )
@@ -91,7 +95,9 @@ def short_results(proven):
 
 
 def other_bias(lifted):
-    return lambda pipe, name, step, *rest: lifted(pipe, name, dataclasses.replace(step, bias=0), *rest)
+    return lambda pipe, name, step, *rest, **more: lifted(
+        pipe, name, dataclasses.replace(step, bias=0), *rest, **more
+    )
 
 
 def stalls_ignored(load):
