@@ -107,3 +107,14 @@ def test_a_png_with_too_few_rows(silently_read):
 
 def test_arrays_saved_one_after_another(silently_read):
     assert silently_read(2 * saved(lambda file: np.save(file, SOUND))) is None
+
+
+@pytest.mark.parametrize(
+    ("kind", "cause"),
+    [("ImageJ", r"the page after page \d is missing"), ("RF64", "of its 600 bytes of sound")],
+)
+def test_a_file_cut_in_half_is_refused(kind, cause, tmp_path):
+    content = saved(FILES[kind][0])
+    (tmp_path / "file").write_bytes(content[: len(content) // 2])
+    with pytest.raises(InputError, match=cause):
+        read_signal(tmp_path / "file")
