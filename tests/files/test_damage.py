@@ -109,12 +109,10 @@ def test_arrays_saved_one_after_another(silently_read):
     assert silently_read(2 * saved(lambda file: np.save(file, SOUND))) is None
 
 
-@pytest.mark.parametrize(
-    ("kind", "cause"),
-    [("ImageJ", r"the page after page \d is missing"), ("RF64", "of its 600 bytes of sound")],
-)
-def test_a_file_cut_in_half_is_refused(kind, cause, tmp_path):
-    content = saved(FILES[kind][0])
-    (tmp_path / "file").write_bytes(content[: len(content) // 2])
-    with pytest.raises(InputError, match=cause):
-        read_signal(tmp_path / "file")
+def test_a_cut_file_is_refused_with_what_it_lacks(tmp_path):
+    stack, sound = saved(pages), saved(FILES["RF64"][0])
+    third_page = tifffile.TiffFile(io.BytesIO(stack)).pages[2].offset
+    for content, cause in [(stack[:third_page], "after page 2 is missing"), (sound[:-100], "500 of its 600")]:
+        (tmp_path / "file").write_bytes(content)
+        with pytest.raises(InputError, match=cause):
+            read_signal(tmp_path / "file")
