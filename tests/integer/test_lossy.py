@@ -99,3 +99,9 @@ def test_a_forward_core_at_the_limit_has_a_lossy_inverse(clocks, tmp_path, rng):
     )
     ctypes.CDLL(str(tmp_path / "wide.so")).wide_synthesise(ctypes.c_void_p(line.ctypes.data), len(line))
     assert line.tolist() == wanted
+
+
+@pytest.mark.needs("iverilog")
+def test_an_undecimated_core_has_wide_sums_too(small_stimulus):
+    core = Inverse1D(WIDE, bits=31, undecimated=True, lossy=True)
+    assert has_wide_sums(core.spec) and verify.check(core, simulator="icarus")

@@ -11,6 +11,7 @@ from intlift import CheckError, IntegerScheme, IntegerStep, verify
 from intlift.rtl import Forward1D, Inverse1D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.rtl.channels import folded, inverse, memories, program, rings, tasks
+from intlift.rtl.undecimated import waiting
 from tests.helpers import STREAMING_MODES, examples, integer_schemes, tuned_like, tuned_schemes
 
 pytestmark = pytest.mark.needs("iverilog")
@@ -123,3 +124,12 @@ def never_held(site, pipe, is_busy, has_room):
     source = site.ports.i
     site.m.d.comb += source.ready.eq(pipe.enable(gated=True) & has_room)
     return source.valid & has_room, source.payload
+
+
+@pytest.mark.parametrize(("kind", "clocks"), [(Forward1D, 1), (Inverse1D, 3)])
+def test_an_undecimated_band_waits_in_a_ring_of_just_its_length(kind, clocks, monkeypatch):
+    options = {"bits": 8, "channels": 3, "levels": 3, "clocks_per_sample": clocks, "undecimated": True}
+    rounded_up = cost_of(kind("5/3", **options)).memory_bits
+    monkeypatch.setattr(waiting, "BLOCK_BITS", 0)
+    core = kind("5/3", **options)
+    assert cost_of(core).memory_bits < rounded_up and check(core, (2, 60))

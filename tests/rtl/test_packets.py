@@ -153,7 +153,8 @@ def test_what_cannot_work_is_refused(options, cause):
 @pytest.mark.needs("cc")
 def test_a_build_has_a_c_model_and_names_its_leaves(cli, tmp_path, rng):
     flags = "--bits 9 --unsigned --dc-shift --channels 2 --levels 3 --packets --no-check --name packets"
-    assert cli(f"build db2 {flags} -o core").status == 0
+    assert cli(f"build db2 {flags} --clocks-per-sample 5 -o core").status == 0
+    assert "--clocks-per-sample 5" in next(tmp_path.glob("core/*.md")).read_text()
     stored = json.loads((tmp_path / "core/core.json").read_text())
     assert stored["format"] == 3 and stored["leaves"][2] == {"path": "ada", "frequencies": [0.1875, 0.25]}
     assert "| 2 | `ada` | 0.1875 | 0.25 |" in next(tmp_path.glob("core/*.md")).read_text()

@@ -156,9 +156,15 @@ class Engine(Protocol):
 
     clocks: int
     count_bits: int
-    fetches_even: Signal | None
-    fetches_odd: Signal | None
-    single_port: SinglePortRam | None
+
+    @property
+    def fetches_even(self) -> Signal | None: ...
+
+    @property
+    def fetches_odd(self) -> Signal | None: ...
+
+    @property
+    def single_port(self) -> SinglePortRam | None: ...
 
     def run(self, pipe: Pipeline, job: BeatWords) -> tuple[Value, BeatWords]:
         """Returns when the job is taken, and its results with its tags. Until then the job must stay."""

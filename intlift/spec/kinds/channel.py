@@ -101,8 +101,11 @@ class ChannelKind(Kind):
     def fields(self, spec: CoreSpec) -> dict[str, Any]:
         return {"band_delays": [delay for _, delay in sorted(band_delays(spec).items())]}
 
+    def clocks_per_sample(self, options: CoreOptions) -> int:
+        return options.clocks_per_sample or 1
+
     def throughput(self, options: CoreOptions, mhz: float) -> str:
-        clocks = (options.clocks_per_sample or 1) * self.last_axis(options)
+        clocks = self.clocks_per_sample(options) * self.last_axis(options)
         return f"{1e6 * mhz / clocks:.0f} samples a second a channel"
 
 

@@ -41,14 +41,14 @@ class PacketKind(ChannelKind):
             yield "--packets halves the rate of every band, and --undecimated of none: choose one"
         if levels > limits.CORE_PACKET_LEVELS:
             yield f"a core with --packets has at most {limits.CORE_PACKET_LEVELS} levels, not {levels}"
-        if (options.clocks_per_sample or levels) < levels:
+        if self.clocks_per_sample(options) < levels:
             yield (
                 "with --packets every level works on every sample, so the least that will do is "
                 f"--clocks-per-sample {levels}"
             )
 
-    def implied(self, options: CoreOptions) -> dict[str, Any]:
-        return {"clocks_per_sample": options.clocks_per_sample or options.total_levels}
+    def clocks_per_sample(self, options: CoreOptions) -> int:
+        return options.clocks_per_sample or options.total_levels
 
     def coefficient_ports(self, spec: CoreSpec, levels: Sequence[Range]) -> list[Port]:
         return [self.band_port(spec.options, levels[-1:], slots=1, dest_bits=len(levels))]
