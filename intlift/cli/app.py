@@ -5,7 +5,20 @@ from typing import Annotated
 import typer
 
 import intlift
-from intlift.cli import build, explore, factor, listing, prove, rank, restore, sim, synth, transform, widths
+from intlift.cli import (
+    build,
+    explore,
+    factor,
+    listing,
+    package,
+    prove,
+    rank,
+    restore,
+    sim,
+    synth,
+    transform,
+    widths,
+)
 from intlift.cli.console import guarded
 from intlift.cli.options import GroupedHelp
 
@@ -23,6 +36,7 @@ for _name, _module in {
     "sim": sim,
     "prove": prove,
     "synth": synth,
+    "package": package,
     "explore": explore,
 }.items():
     app.command(_name, cls=GroupedHelp)(guarded(_module.command))

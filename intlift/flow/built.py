@@ -1,7 +1,7 @@
 """A folder that `intlift build` wrote."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from intlift import limits
 from intlift.errors import InputError
@@ -19,11 +19,22 @@ class Built(NamedTuple):
 
 
 def read_build(folder: Path) -> Built:
+    path, fields = _description(folder)
+    recipe = Recipe.of_fields(fields, str(path))
+    with document.reading(str(path)):
+        module = module_name(fields["module"])
+    source = verilog_path(folder)
+    return Built(recipe, module, decode_text(read_bytes(source, limits.TABLE_BYTES), source))
+
+
+def verilog_path(folder: Path) -> Path:
+    path, fields = _description(folder)
+    with document.reading(str(path)):
+        return path.parent / Path(fields["verilog"]).name
+
+
+def _description(folder: Path) -> tuple[Path, Any]:
     path = core_json_path(folder)
     if not path.exists():
         raise InputError(f"{path} does not exist; give a folder that `intlift build` wrote")
-    fields = document.parse_json(read_bytes(path), str(path))
-    recipe = Recipe.of_fields(fields, str(path))
-    with document.reading(str(path)):
-        module, source = module_name(fields["module"]), path.parent / Path(fields["verilog"]).name
-    return Built(recipe, module, decode_text(read_bytes(source, limits.TABLE_BYTES), source))
+    return path, document.parse_json(read_bytes(path), str(path))

@@ -10,7 +10,9 @@ import jinja2
 def _environment() -> jinja2.Environment:
     return jinja2.Environment(
         loader=jinja2.PackageLoader("intlift"),
-        autoescape=jinja2.select_autoescape(["html.jinja", "svg.jinja"], default_for_string=False),
+        autoescape=jinja2.select_autoescape(
+            ["html.jinja", "svg.jinja", "xml.jinja"], default_for_string=False
+        ),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
