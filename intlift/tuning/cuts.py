@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from intlift import limits
 from intlift.algebra.polyphase import Lift
 from intlift.integer.noise import error_moments
 from intlift.integer.rounding import Unscaled, integer_terms
@@ -16,6 +15,8 @@ from intlift.tuning.sharing import shared_sums
 
 # Bits that a sum keeps below the sample's lowest. With fewer, its roundings are no longer independent.
 _GUARD_BITS = (2, 3, 4, 5, 8)
+# With more fractional bits, an exact sum is never the cheapest.
+_LONGEST_EXACT_SHIFT = 12
 
 
 class _Option(NamedTuple):
@@ -32,7 +33,7 @@ def _options(lift: Lift, widths: Widths) -> list[_Option]:
     options = []
     steps = [
         IntegerStep(PARITIES[lift.target], weights, shift=shift, sign=sign, cut=cut)
-        for cut in sorted(cuts | ({0} if shift <= limits.FRACTION_BITS else set()), reverse=True)
+        for cut in sorted(cuts | ({0} if shift <= _LONGEST_EXACT_SHIFT else set()), reverse=True)
     ]
     sharings = (dataclasses.replace(steps[0], shared=shared) for shared in shared_sums(steps[0]))
     shared = min(sharings, key=lambda step: round(sum_logic(step, widths).price, 4)).shared

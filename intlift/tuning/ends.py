@@ -1,4 +1,4 @@
-"""Three levels of a short line as one matrix, and how each step's edges change its condition."""
+"""How a scheme behaves at the ends of a line, and how each step's edges change that."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from intlift.algebra.polyphase import Lift
-from intlift.scheme.edges import add_step
+from intlift.integer.noise import ladder_of
+from intlift.scheme import IntegerScheme
+from intlift.scheme.edges import add_step, edge_rule
 
-LEVELS = 3
+LEVELS, _DENOISED_LEVELS = 3, 5
 # Between them, their levels have even and odd lengths in the orders that matter.
 LENGTHS = (64, 65, 71)
 START, END = 0, 1
@@ -33,6 +35,24 @@ def condition_under(lifts: Sequence[Lift], mode: str) -> float:
                 add_step(lines[:: 1 << level], target, taps.terms, mode)
         worst = max(worst, float(np.linalg.cond(lines)))
     return worst
+
+
+def denoised_peak(scheme: IntegerScheme) -> float:
+    """The median peak near the ends of white noise of 1, once its details under 3 are zeroed."""
+    steps = list(zip(scheme.steps, ladder_of(scheme).lifts, strict=True))
+    peaks = []
+    for length in (256, 257):
+        lines = np.random.default_rng(1).normal(size=(length, 128))
+        levels = [lines[:: 1 << level] for level in range(_DENOISED_LEVELS)]
+        for level in levels:
+            for step, (target, taps) in steps:
+                add_step(level, target, taps.terms, edge_rule(step, scheme.mode))
+            level[1::2] *= np.abs(level[1::2]) >= 3
+        for level in reversed(levels):
+            for step, (target, taps) in reversed(steps):
+                add_step(level, target, (-taps).terms, edge_rule(step, scheme.mode))
+        peaks.append(np.median(np.abs(np.vstack([lines[:32], lines[-32:]])).max(axis=0)))
+    return round(float(max(peaks)), 6)
 
 
 class Ends:

@@ -17,18 +17,21 @@ from intlift.tuning.cells import Logic, Profile, scheme_logic
 from intlift.tuning.constants import cheap_constants
 from intlift.tuning.cuts import cut_steps
 from intlift.tuning.edges import fitted_edges, rough_conditions
-from intlift.tuning.ends import condition_under
+from intlift.tuning.ends import condition_under, denoised_peak
 from intlift.tuning.ladders import Entrant, Pool
 
 # The condition of three levels should stay below this, or else near that of a line with no ends.
 _CONDITION, _OVER_THE_BANKS_OWN = 5.5, 1.3
+# What denoising leaves at the ends should stay below this many times the noise's RMS.
+_PEAK = 1.8
 # Halving the condition is worth a fifth more logic; or a twentieth, under an edge rule that the user chose.
 _CONDITION_WEIGHT, _CONDITION_WEIGHT_GIVEN = 0.3, 0.07
 # The work of each stage, for a ladder of up to `_USUAL_STEPS`. Longer ones get fewer tries.
-_USUAL_STEPS = 12
+_USUAL_STEPS = 10
 _QUIET_TRIES, _CHEAP_TRIES, _EDGE_TRIES = 300, 900, 50
 _SCREENED, _TUNED, _FITTED = 36, 24, 4
-_NARROW_BEAM, _WIDE_BEAM = 24, 256
+_NARROW_BEAM, _WIDE_BEAM = 24, 192
+_MOST_LUCKY_BITS = 18
 
 
 class Design(NamedTuple):
@@ -92,9 +95,9 @@ class Search:
         room = noise**2 - entrant.floor**2
         if room <= 0:
             return
-        ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width)[: 1 + width // 16]
+        ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width)[: 1 + width // 32]
         # Plain rounding is sometimes lucky in terms that a step's two constants share.
-        for frac_bits in range(self._bits - 1, min(self._bits + 2, limits.CUT_FRACTION_BITS)):
+        for frac_bits in range(self._bits - 1, min(self._bits + 2, _MOST_LUCKY_BITS)):
             ladders.append(entrant.unscaled._replace(lifts=rounded(entrant.unscaled.lifts, frac_bits)))
         for unscaled in ladders:
             profile = Profile(unscaled, self._bits)
@@ -140,9 +143,11 @@ class Search:
 
     def _with_edges(self, design: Design) -> Iterator[tuple[float, Design]]:
         scheme, lifts = design.scheme, ladder_of(design.scheme).lifts
-        yield self._with_condition(design.logic.price, condition_under(lifts, scheme.mode)), design
+        plain = self._with_condition(design.logic.price, condition_under(lifts, scheme.mode))
         if self._mode != "fitted":
+            yield plain, design
             return
+        yield plain * max(1.0, denoised_peak(scheme) / _PEAK) ** 3, design
         profile = Profile.of_scheme(scheme, self._bits)
         worth = 1 / (_CONDITION_WEIGHT * max(1.0, design.logic.price))
         for fit in fitted_edges(lifts, profile.widths, worth, self._limit):
@@ -153,7 +158,8 @@ class Search:
             if any(step.start or step.end for step in steps):
                 logic = Logic.sum([design.logic, fit.logic])
                 fitted = dataclasses.replace(scheme, steps=steps, mode="fitted")
-                yield self._with_condition(logic.price, fit.condition), Design(fitted, design.noise, logic)
+                price = logic.price * max(1.0, denoised_peak(fitted) / _PEAK) ** 3
+                yield self._with_condition(price, fit.condition), Design(fitted, design.noise, logic)
 
     @np.errstate(all="ignore")
     def best(self, noise: float) -> Design | None:
