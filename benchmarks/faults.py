@@ -6,8 +6,8 @@ is run on a larger, random stimulus, which shares nothing with theirs. If that s
 
 import argparse
 import math
+import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import replace
@@ -79,10 +79,10 @@ def fails(program: Compiled, fault: int) -> bool:
 def row(name: str, most_of_a_sort: int, seed: int) -> list[Any]:
     core = core_of(requested_spec(*(CORES | MORE_CORES)[name]))
     verilog = to_verilog(core, "core")
-    start = time.perf_counter()
+    start = sum(os.times()[:4])
     plan = Plan(Bench(core, verilog=("core", verilog)))
     skipped = check_file(plan, "verilator").skipped
-    seconds = time.perf_counter() - start
+    seconds = sum(os.times()[:4]) - start
 
     faults = chosen(faults_in(verilog), most_of_a_sort, seed)
     wider = Plan(Bench(core, seed=1), random_samples(Stimulus(core, 1)))
@@ -128,7 +128,7 @@ if __name__ == "__main__":
             "with an effect",
             "`build`",
             "testbench",
-            "check, s",
+            "check, CPU s",
             "parts skipped",
             "testbench, MB",
         ],
