@@ -18,7 +18,7 @@ from intlift.verify.bench import Bench
 # As rows and columns.
 SHAPES = [(270, 1920), (75, 101), (32, 32)]
 LATENCY = 100
-JPEG_2000 = {"preset": "jpeg2000", "max_width": 1920}
+JPEG_2000: dict[str, Any] = {"preset": "jpeg2000", "max_width": 1920}
 # Each with its buses. The first is the narrowest that has twice the coefficients' rate.
 CORES = {
     "8-bit grey": ({"bits": 8}, [64, 32]),

@@ -253,7 +253,8 @@ async def bad_settings_are_refused(dut):
         bad += [(name, frame.settings[name] + word // 2) for name in ("address", "stride") if word > 1]
     for name, value in bad:
         await system.write(**frame.settings | {name: value}, control=START)
-        await system.wait_for("status", IDLE | ERROR)
+        await ClockCycles(dut.aclk, 60)
+        assert await system.read("status") == IDLE | ERROR
         assert dut.irq.value and await system.read("frames") == 0
         frame.send()
         for stream in system.streams.values():

@@ -3,12 +3,8 @@ from pathlib import Path
 import pytest
 from cocotb_tools.runner import get_results, get_runner
 
-pytestmark = pytest.mark.needs("iverilog")
+pytestmark = [pytest.mark.needs("iverilog"), pytest.mark.slow]
 GREY = "5/3 --bits 8 --2d --max-width 80 --levels 2"
-
-
-def slow(arguments):
-    return pytest.param(arguments, marks=pytest.mark.slow)
 
 
 @pytest.mark.parametrize(
@@ -16,12 +12,12 @@ def slow(arguments):
     [
         f"{GREY} --memory 32",
         f"{GREY} --memory 32 --inverse",
-        slow(f"{GREY} --control"),
-        slow(f"{GREY} --control --inverse --dma"),
-        slow(f"{GREY} --dma --components 3"),
-        slow("--preset jpeg2000 --bits 10 --components 3 --max-width 40 --memory 128 --dma --runtime-levels"),
-        slow("--preset jpeg-xs --bits 10 --sampling 420 --max-width 40 --memory 64 --inverse --dma"),
-        slow(f"{GREY} --sampling bayer --samples-per-clock 1 --memory 16 --pad"),
+        f"{GREY} --control",
+        f"{GREY} --control --inverse --dma",
+        f"{GREY} --dma --components 3",
+        "--preset jpeg2000 --bits 10 --components 3 --max-width 40 --memory 128 --dma --runtime-levels",
+        "--preset jpeg-xs --bits 10 --sampling 420 --max-width 40 --memory 64 --inverse --dma",
+        f"{GREY} --sampling bayer --samples-per-clock 1 --memory 16 --pad",
     ],
 )
 def test_the_bus_models_agree(arguments, cli, monkeypatch):

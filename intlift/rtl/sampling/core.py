@@ -11,6 +11,7 @@ from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Cost, Pipeline, W
 from intlift.rtl.rows.lifting import with_column_parity
 from intlift.rtl.site import Site, core_signature
 from intlift.rtl.streams.handshake import fork, leaving, payload_of, words_of
+from intlift.rtl.streams.signature import join
 from intlift.spec.core import plane_specs
 from intlift.spec.kinds.image import ports_of_part
 from intlift.spec.planes import Planes, slots_in_a_pixel
@@ -33,7 +34,7 @@ def build_sampled(site: Site) -> None:
             m.d.comb += inner.levels.eq(ports.levels)
         for outer, own in ports_of_part(site.spec, planes, spec):
             outside, inside = getattr(ports, outer.member), getattr(inner, own.member)
-            _join(site, *((outside, inside) if options.inverse else (inside, outside)))
+            join(m, *((outside, inside) if options.inverse else (inside, outside)))
         _count(site.cost, part.cost, planes)
         parts[planes] = inner
     m.d.comb += ports.error.eq(Cat(inner.error for inner in parts.values()).any())
@@ -41,12 +42,6 @@ def build_sampled(site: Site) -> None:
         _merge(site, {planes: inner.o for planes, inner in parts.items()})
     else:
         _split(site, {planes: inner.i for planes, inner in parts.items()})
-
-
-def _join(site: Site, source: Any, sink: Any) -> None:
-    site.m.d.comb += [sink.valid.eq(source.valid), sink.payload.eq(source.payload)]
-    if site.spec.options.backpressure:
-        site.m.d.comb += source.ready.eq(sink.ready)
 
 
 def _count(total: Cost, part: Cost, planes: Planes) -> None:

@@ -115,6 +115,7 @@ class UndecimatedKind(ChannelKind):
     model = "intlift.verify.models.bands:UndecimatedModel"
     stimulus = "intlift.verify.stimuli.blocks:UndecimatedStimulus"
     c_model = "model_undecimated.c"
+    c_model_is_in_place = False
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.undecimated

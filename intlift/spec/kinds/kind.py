@@ -38,6 +38,7 @@ class Kind(abc.ABC):
     # The stem of its files in `templates/kinds/`, and the template of its C model.
     template: str
     c_model = "model.c"
+    c_model_is_in_place = True
 
     usual_samples_per_clock = 2
     can_split_carries = True
