@@ -94,7 +94,6 @@ class _Planner:
         if len(self._addends) <= _MANY_TERMS:
             keys += [
                 lambda a: a.bits + a.left,
-                lambda a: (a.target, a.left),
                 lambda a: (a.target, a.passes_on, a.bits + a.left),
                 lambda a: (a.target, -a.passes_on, a.bits + a.left),
             ]
