@@ -1,7 +1,7 @@
 """What one would build in place of a lifting core: a polyphase FIR of shifts and adds, two samples a clock.
 
 Its adder graph is from da4ml. Its partial sums lose the bits that the noise allows. Every adder ends in a
-register, and a linear program places the other registers. It has no edges and no handshake, and is not lossless.
+register, and a linear program places the others. It has no edges and no handshake, and is not lossless.
 """
 
 import functools
@@ -68,12 +68,14 @@ def _matrix_product(adders: list[Adder], inputs: list[Tap], matrix: np.ndarray) 
 def _sum(adders: list[Adder], first: Tap, second: Tap) -> Tap:
     """An adder subtracts one input at the most, so two negative ones give a negative result."""
     sign = max(first.sign, second.sign)
-    adders.append(Adder(tuple(sorted((first.times(0, sign), second.times(0, sign)), key=lambda tap: -tap.sign))))
+    adders.append(
+        Adder(tuple(sorted((first.times(0, sign), second.times(0, sign)), key=lambda tap: -tap.sign)))
+    )
     return Tap(INPUTS + len(adders) - 1, sign=sign)
 
 
 def adder_graph(taps: np.ndarray, transposed: bool) -> tuple[list[Adder], list[Tap]]:
-    """The adders, and the two outputs. The direct form delays the samples, and the transposed form the sums."""
+    """The adders, and the two outputs. The direct form delays samples, and the transposed form sums."""
     adders: list[Adder] = []
     if not transposed:
         inputs = [Tap(parity, delay) for delay in range(len(taps)) for parity in range(INPUTS)]
@@ -125,7 +127,9 @@ class Fir:
                 for (parity, delay), weight in responses[tap.node].items():
                     response[parity, delay + tap.delay] += weight * tap.sign * 2.0**tap.shift
             responses.append(response)
-            errors.append(abs(adder.constant) + sum(errors[t.node] * 2.0**t.shift + 2.0**lowest for t in adder.taps))
+            errors.append(
+                abs(adder.constant) + sum(errors[t.node] * 2.0**t.shift + 2.0**lowest for t in adder.taps)
+            )
             largest = sum(map(abs, response.values())) * 2 ** (self.bits - 1) + errors[-1]
             widths.append(int(largest / 2.0**lowest).bit_length() + 1)
         return widths
@@ -197,7 +201,9 @@ class FirCore(wiring.Component):
         self._fir = fir
         bands = [signed(fir.widths[tap.node] + fir.lowest[tap.node] + tap.shift) for tap in fir.outputs]
         sample = wiring.In(signed(fir.bits))
-        super().__init__({"even": sample, "odd": sample, "low": wiring.Out(bands[0]), "high": wiring.Out(bands[1])})
+        super().__init__(
+            {"even": sample, "odd": sample, "low": wiring.Out(bands[0]), "high": wiring.Out(bands[1])}
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m, fir = Module(), self._fir

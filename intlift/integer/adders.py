@@ -173,8 +173,11 @@ def negates_sum(step: IntegerStep) -> bool:
     return (step.bias >> step.cut) % 4 == 3
 
 
-def plan_step(step: IntegerStep) -> Plan:
-    """A sum that only one term reads is taken apart, which leaves the order of adding free."""
+def plan_step(step: IntegerStep, *, free_subtraction: bool = True) -> Plan:
+    """A sum that only one term reads is taken apart, which leaves the order of adding free.
+
+    Without `free_subtraction`, it stays whole if both its parts would be subtracted.
+    """
     weights = tuple(step.weights.values())
     shared, terms = plan_cut_sum(step) if step.cut else plan_sum(weights, -1 if negates_sum(step) else 1)
     while shared:
@@ -184,6 +187,8 @@ def plan_step(step: IntegerStep) -> Plan:
             break
         _, shift, sign = readers[0]
         parts = [Term(part.node, part.shift + shift, part.sign * sign) for part in shared[-1]]
+        if not free_subtraction and all(part.sign != step.sign for part in parts):
+            break
         shared, terms = shared[:-1], (*(term for term in terms if term.node != last), *parts)
     return Plan(shared, terms)
 

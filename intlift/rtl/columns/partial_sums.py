@@ -106,8 +106,14 @@ class PartialSums:
             target = with_fraction(plain, rounding_constant(step.sign, step.bias, step.shift), step.shift)
             source = pipe.at(pair[1 - lift.target], stage).narrowed(lift.before[1 - lift.target])
             name = f"{lift.name}_lane{n}"
-            total, passing, kept = summed(pipe, name, control, _inverted(control, target), source, held)
-            result = _inverted(control, total).shifted(-step.shift).narrowed(lift.after[lift.target])
+            total, passing, kept = summed(
+                pipe, name, control, _inverted(control, target, complement_of(target.range)), source, held
+            )
+            result = (
+                _inverted(control, total, control.values)
+                .shifted(-step.shift)
+                .narrowed(lift.after[lift.target])
+            )
             inputs = {"target": plain, "source": source, "held": held, **control.flags}
             result, kept = probed(pipe, "step in memory", name, inputs, [result, kept], step=step)
             results.append((passing, result) if lift.target else (result, passing))
@@ -129,10 +135,12 @@ class PartialSums:
         return _Control(lift, self.words[age], opening, pipe.wire(f"{lift.name}_present", present), twice)
 
 
-def _inverted(control: _Control, word: Word) -> Word:
+def _inverted(control: _Control, word: Word, values: Range) -> Word:
     if not _is_inverted(control.lift):
         return word
-    return replace(word, value=~word_in(word.value, control.values), range=control.values)
+    return replace(
+        word, value=~word_in(word.value, Range.union([values, complement_of(values)])), range=values
+    )
 
 
 def _doubled(control: _Control, value: Value) -> Value:
@@ -179,7 +187,8 @@ def _plain_sum(
     """The same, with one multiplexer fewer: the held word and the new one are added, whichever is which."""
     values, opening = control.values, control.opening
     arriving = Mux(control.present, Mux(opening.value, target.value, source.value), 0)
-    new = Word(arriving, values, f"{name}_new", opening.stage, pipe.capacity)
+    either = Range.union([Range(0, 0), target.range, source.range])
+    new = Word(arriving, either, f"{name}_new", opening.stage, pipe.capacity)
     if _doubles_in_adder(pipe, control):
         held = pipe.at(held, opening.stage + 1)
         total = _add_once_or_twice(pipe, f"{name}_total", control, new, held)

@@ -34,7 +34,7 @@ def lifted(
     if pipe.options.dsp and not step.cut:
         terms = _products(summation, tuple(step.weights.values()))
     else:
-        terms = summation.terms_of(plan_step(step))
+        terms = summation.terms_of(plan_step(step, free_subtraction=pipe.options.family.free_subtraction))
     fraction_bits = step.shift - step.cut
     sign, bias = step.sign, step.bias >> step.cut
     if negates_sum(step):

@@ -56,6 +56,7 @@ class Summation:
     ) -> None:
         self.pipe = pipe
         self.sources = [Source(word, Bound.of_operand(n, word.range)) for n, word in enumerate(operands)]
+        self._operands = len(operands)
         self._name = name
         self._passing = passing
         self._shares_stage = shares_stage
@@ -116,6 +117,10 @@ class Summation:
             return self._without_low_bits(total, min([dropped, *others]), stage)
 
         def read(index: int, stage: int) -> Sum:
+            node = terms[index].node
+            if index != target and node >= self._operands and sum(term.node == node for term in terms) == 1:
+                # Nothing else reads this sum, so only the bits that count need registers.
+                stage = words[index].stage
             return self._read(terms[index], stage)._replace(has_target=index == target)
 
         def built(node: Adder) -> Sum:
@@ -182,7 +187,7 @@ class Summation:
         plain = Range.sum([a.word.range, b.word.range.times(sign << left)])
         values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
         needs_inverters = sign < 0 and not pipe.options.family.free_subtraction
-        if needs_inverters and a.has_target and b.word.depth and b.word.stage < a.word.stage:
+        if needs_inverters and name == self._name and b.word.depth and b.word.stage < a.word.stage:
             word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
         else:
             word = add(pipe, name, values, a.word, b.word, sign, left)

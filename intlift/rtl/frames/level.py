@@ -19,7 +19,7 @@ from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of, zero_unless
 
 # A core of one level is compact, and its line memories set a slower pace. So it needs fewer stall registers.
-_LOADS_IN_A_LONE_LEVEL = (96, 48)
+_LOADS_IN_A_LONE_LEVEL = (112, 56)
 
 
 def frame_pipeline(site: Site, prefix: str = "") -> Pipeline:

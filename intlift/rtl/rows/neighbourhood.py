@@ -1,7 +1,7 @@
 """A beat among its neighbours in the line."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from amaranth import Value
@@ -39,13 +39,14 @@ class Neighbourhood:
                 *(q - (q % self.lanes == 0) for q in decisions.positions_tested(t)),
             ]
         ]
-        read = {p % self.lanes for tree in trees for p in decisions.positions_read(tree)}
-        others = [word for slot, word in enumerate(beat.lanes) if slot // beat.components not in read]
-        self.stage = max(
-            word.stage if word in others else pipe.stage_for([word], room) for word in beat.words()
-        )
-        self.beats = [beat]
         self.beats_ahead = max([0, *seen]) // self.lanes
+        # Only the newest beat's samples can still have logic before them. The others come from registers.
+        newest = self.beats_ahead * self.lanes
+        read = {p % self.lanes for tree in trees for p in decisions.positions_read(tree) if p >= newest}
+        needing_room = [beat.valid, beat.last, *beat.keep, *([] if self.beats_ahead else beat.tags.values())]
+        needing_room += [word for slot, word in enumerate(beat.lanes) if slot // beat.components in read]
+        self.stage = max(pipe.stage_for(needing_room, room), *(word.stage for word in beat.words()))
+        self.beats = [beat]
         for _ in range(self.beats_ahead):
             self.beats[0] = self.beats[0].map(lambda word: pipe.at(word, self.stage))
             self.beats.insert(0, self._held(self.beats[0]))
@@ -106,17 +107,16 @@ class Neighbourhood:
                 self.remember(flop, self._sample(component, later))
         return self.history[later, component]
 
-    def words_of(self, component: int, trees: Iterable[Tree]) -> dict[int, Word]:
+    def stand_ins_of(self, component: int, trees: Sequence[Tree]) -> dict[int, Word]:
+        sides = sorted({side for tree in trees for side in decisions.sides_read(tree)})
+        return {
+            side: self.pipe.at(self.beat.tags[stand_in_tag(side, component)], self.stage) for side in sides
+        }
+
+    def words_of(self, component: int, trees: Sequence[Tree]) -> dict[int, Word]:
         """All that the trees read, by position, as words of `stage`."""
-        words = {}
-        for position in sorted(
-            {p for t in trees for p in decisions.positions_read(t) | decisions.sides_read(t)}
-        ):
-            if position in tuple(Side):
-                words[position] = self.pipe.at(
-                    self.beat.tags[stand_in_tag(Side(position), component)], self.stage
-                )
-                continue
+        words = self.stand_ins_of(component, trees)
+        for position in sorted({p for tree in trees for p in decisions.positions_read(tree)}):
             ahead, lane = divmod(position, self.lanes)
             slot = self.beat.slot(lane, component)
             if ahead < 0:

@@ -60,8 +60,14 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
     components = range(beat.components)
     if lies_in_beat(trees, beat.pixels):
         return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in components}
-    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room_for(trees.values()))
     sources = [beat.lanes[beat.slot(n, 0)] for n in lanes_of_parity(beat.pixels, 1 - lift.target)]
+    fills_its_stage = sources[0].depth + MUX > pipe.capacity
+    if fills_its_stage and _right_stands_in_for_itself(lift, beat):
+        return _around_one_register(pipe, lift, beat)
+    # A sample that the beat before reads goes into two registers. An adder drives those more slowly than one.
+    is_copied = pipe.options.adders_per_stage == 1 and max(trees) >= beat.pixels
+    room = MUX if is_copied else room_for(trees.values())
+    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room)
     first_stage = near.stage - near.beats_ahead
     begins_a_stage = all(word.stage < first_stage or not word.depth for word in sources)
     if beat.pixels == 1 or not begins_a_stage or pipe.capacity < MUX + ADDER:
@@ -69,11 +75,39 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
     # Registers would give the multiplexers a stage to themselves, though adders fit after them.
     words = {}
     for component in components:
-        samples = near.words_of(component, trees.values())
+        samples = near.words_of(component, list(trees.values()))
         for position, tree in trees.items():
             name = f"{lift.name}_x{beat.slot(position, component)}"
             words[position, component] = selection.picked(pipe, name, tree, samples, near.flag)
     return near.beat, words
+
+
+def _right_stands_in_for_itself(lift: Lift, beat: BeatWords) -> bool:
+    """Whether an even target that lacks its right neighbour reads the beat before's in its place."""
+    trees = lift.window.operands(beat.pixels)
+    if beat.pixels != 2 or lift.target or set(trees) - {-1} != {1}:
+        return False
+    nearest = all(decisions.positions_read(tree) <= {-1, 1} for tree in trees.values())
+    return nearest and set(decisions.leaves(trees[1])) == {((1, 1),), ((-1, 1),), ()}
+
+
+def _around_one_register(
+    pipe: Pipeline, lift: Lift, beat: BeatWords
+) -> tuple[BeatWords, dict[OperandKey, Word]]:
+    """The right neighbour's register needs no multiplexer, since it only holds or clears its value.
+
+    A stage later it is the left neighbour, whose multiplexer so does not delay the right one's adders.
+    """
+    trees = lift.window.operands(2)
+    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=0)
+    beat, words = registered_operands(lift, near, {1: trees[1]})
+    for component in range(beat.components) if -1 in trees else ():
+        right = beat.lanes[beat.slot(1, component)]
+        samples = {1: right, -1: replace(pipe.at(right, right.stage + 1), stage=right.stage)}
+        samples |= near.stand_ins_of(component, [trees[-1]])
+        name = f"{lift.name}_x{beat.slot(-1, component)}"
+        words[-1, component] = selection.picked(pipe, name, trees[-1], samples, near.flag)
+    return beat, words
 
 
 def lies_in_beat(trees: Mapping[int, decisions.Tree], pixels: int) -> bool:

@@ -6,14 +6,14 @@ then saves the stage that the pair's sum would take. It suits weights of 1 or -1
 
 from dataclasses import replace
 
-from amaranth import Const
+from amaranth import Cat, Const, Mux
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import rounding_constant
 from intlift.rtl.datapath.blocks import add_chosen, subtract_unless
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
-from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.neighbourhood import Neighbourhood
@@ -47,6 +47,30 @@ def _rounded_target(lift: Lift, word: Word) -> Word:
     return with_fraction(word, rounding_constant(step.sign, step.bias, step.shift), step.shift)
 
 
+def _half(pipe: Pipeline, name: str, values: Range, words: tuple[Word, Word, Word, Word], lift: Lift) -> Word:
+    """`add_chosen` of the words, which begin with the target. To subtract, that goes in inverted."""
+    step, inverted = lift.step, _weight(lift) < 0
+    lowest_bit = (rounding_constant(step.sign, step.bias, step.shift) ^ inverted) % 2
+    if lowest_bit or not step.shift or values.bits % 2 == 0:
+        return add_chosen(pipe, name, values, *words, inverted=inverted)
+    # A carry cell has two bits. The odd one out can pass by, since the target has nothing to add to it.
+    stage = pipe.stage_for(words, ADDER)
+    target, select, high, low = (pipe.at(word, stage) for word in words)
+    upper = Range(values.min >> 1, values.max >> 1)
+    total = add_chosen(
+        pipe,
+        f"{name}_high",
+        upper,
+        target.shifted(-1),
+        select,
+        high.shifted(-1),
+        low.shifted(-1),
+        inverted=inverted,
+    )
+    bits = Cat(Mux(select.value, high.value, low.value)[0], total.value)
+    return replace(total, value=word_in(bits, values), range=values, name=name)
+
+
 def _result(pipe: Pipeline, name: str, lift: Lift, total: Word, **inputs: Word) -> Word:
     result = total.shifted(-lift.step.shift)
     return probed(
@@ -67,7 +91,7 @@ def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords,
         values = complement_of(target.range) if subtracts else target.range
         values = Range.sum([values, Range.union([left.range, at_the_end.range])])
         name = f"{lift.name}_lane{slot}_half"
-        lanes[slot] = add_chosen(pipe, name, values, target, beat.last, at_the_end, left, inverted=subtracts)
+        lanes[slot] = _half(pipe, name, values, (target, beat.last, at_the_end, left), lift)
     near = Neighbourhood(pipe, lift.name, replace(beat, lanes=lanes), [((2, 1),)], room=ADDER)
     beat, totals = near.beat, []
     for component in range(beat.components):
@@ -97,7 +121,7 @@ def _even_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords
         target, right = _rounded_target(lift, beat.lanes[component]), operands[1, component]
         left = replace(right, name=f"{name}_left", stage=near.stage)
         values = Range.sum([target.range, right.range])
-        half = add_chosen(pipe, f"{name}_half", values, target, goes_on, left, _ZERO)
+        half = _half(pipe, f"{name}_half", values, (target, goes_on, left, _ZERO), lift)
         values = Range.sum([values, right.range])
         if lift.window.rule == "zero":
             total = add(pipe, name, values, half, right, 1)
