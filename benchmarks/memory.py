@@ -20,7 +20,7 @@ SHAPES = [(270, 1920), (75, 101), (32, 32)]
 LATENCY = 100
 JPEG_2000: dict[str, Any] = {"preset": "jpeg2000", "max_width": 1920}
 # Each with its buses. The first is the narrowest that has twice the coefficients' rate.
-CORES = {
+CORES: dict[str, tuple[dict[str, Any], list[int]]] = {
     "8-bit grey": ({"bits": 8}, [64, 32]),
     "10-bit RGB": ({"bits": 10, "components": 3}, [256, 128]),
 }
