@@ -163,7 +163,12 @@ class Stimulus:
             replace(case, purpose=ANY_COEFFICIENTS, coefficients=self.any_coefficients)
             for case in (short if self.options.clips else [])
         ]
-        mixed = filter(None, itertools.chain(*itertools.zip_longest(short, lossy)))
+        # A wrong value after a reset may matter to one size only, so several sizes follow a reset.
+        resets = [
+            replace(self.interruption(), essential=False) if n % 2 == 0 else None
+            for n in range(len(short) - 1)
+        ]
+        mixed = filter(None, itertools.chain(*itertools.zip_longest(short, lossy, resets)))
         late = self.cost.latency + 1 + sum(map(self.clocks, short[-1].shapes)) // 3
         return [
             self.interruption(),
