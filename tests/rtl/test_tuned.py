@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from intlift import verify
+from intlift import IntegerScheme, IntegerStep, verify
 from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D
 from tests.helpers import examples, lifted_in_place, tuned_like, tuned_schemes
 
@@ -83,3 +83,12 @@ def test_steps_that_only_move_samples_leave_no_sign_to_a_cut_step(kind):
         for target, offset, sign in [("odd", -1, 1), ("even", 1, -1), ("odd", -1, 1)]
     ]
     check(kind(dataclasses.replace(scheme, steps=[*scheme.steps[:2], *turn, *scheme.steps[2:]]), bits=8))
+
+
+@pytest.mark.parametrize("factors", [{-1: 5, 1: 5}, {-1: 1, 1: -2}], ids=["of the pair", "of each sample"])
+def test_a_symmetric_step_with_a_shared_sum_on_choosing_adders(factors):
+    steps = [
+        IntegerStep(target, {-1: 203, 1: 203}, shift=8, bias=128, sign=sign, cut=6, shared=[(factors, 33)])
+        for target, sign in (("odd", -1), ("even", 1))
+    ]
+    check(Forward1D(IntegerScheme(steps, mode="reflect"), bits=10, target="ecp5"))

@@ -27,8 +27,9 @@ class Lift(NamedTuple):
 
     @property
     def is_symmetric(self) -> bool:
-        """Whether the step reads the two nearest neighbours, with one weight for both."""
-        return dict(self.step.weights) == dict.fromkeys((-1, 1), self.step.weights.get(1))
+        """Whether the step reads the two nearest neighbours, and only ever as their sum."""
+        sums = [dict(group.factors) for group in self.step.groups]
+        return bool(sums) and all(factors == dict.fromkeys((-1, 1), factors.get(1)) for factors in sums)
 
     @property
     def title(self) -> str:

@@ -71,6 +71,7 @@ class Summation:
         signs = [1] * len(self.sources)
 
         def signed(term: Term) -> Term:
+            assert term.shift >= 0 or signs[term.node] > 0, "a negated sum would be rounded the wrong way"
             return term._replace(sign=term.sign * signs[term.node])
 
         for pair in plan.shared:

@@ -33,7 +33,7 @@ def _step(pipe: Pipeline, lift: Lift, beat: BeatWords, *, shares_stage: bool) ->
     if pair_sums.suits(pipe, lift, beat):
         beat, words = pair_sums.pair_sums(pipe, lift, beat)
         # The step has one operand left, which stands at the target's own place.
-        step = replace(step, weights={1: step.weights[1]})
+        step = pair_sums.step_on_sum(step)
         offsets: tuple[int, ...] = (0,)
     else:
         beat, words = gathered(pipe, lift, with_stand_ins(pipe, lift, beat))

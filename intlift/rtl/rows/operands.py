@@ -103,7 +103,8 @@ def _around_one_register(
     beat, words = registered_operands(lift, near, {1: trees[1]})
     for component in range(beat.components) if -1 in trees else ():
         right = beat.lanes[beat.slot(1, component)]
-        samples = {1: right, -1: replace(pipe.at(right, right.stage + 1), stage=right.stage)}
+        left = pipe.held(right, pipe.at(beat.valid, right.stage).value)
+        samples = {1: right, -1: replace(left, stage=right.stage)}
         samples |= near.stand_ins_of(component, [trees[-1]])
         name = f"{lift.name}_x{beat.slot(-1, component)}"
         words[-1, component] = selection.picked(pipe, name, trees[-1], samples, near.flag)

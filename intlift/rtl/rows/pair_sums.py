@@ -15,11 +15,18 @@ from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import OperandKey, registered_operands, room_for
+from intlift.scheme import IntegerStep
 
 
 def suits(pipe: Pipeline, lift: Lift, beat: BeatWords) -> bool:
     has_simple_edges = lift.window.rule in ("reflect", "clamp", "zero")
     return has_choosing_adders(pipe) and beat.pixels > 1 and lift.is_symmetric and has_simple_edges
+
+
+def step_on_sum(step: IntegerStep) -> IntegerStep:
+    """The same step, with the sum of both neighbours as its one operand."""
+    shared = [group._replace(factors=group.factors[1:]) for group in step.shared]
+    return replace(step, weights={1: step.weights[1]}, shared=shared)
 
 
 def pair_sums(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
