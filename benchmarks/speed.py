@@ -1,14 +1,18 @@
 """The golden model's time and memory at three levels, beside PyWavelets, ndwt and a plain copy.
 
+It is also raced with a loop written by hand, and a tuned scheme with the default one.
 Give words to run only the rows that have them.
 """
 
 import subprocess
 import sys
 import time
-import tracemalloc
+import warnings
 from collections.abc import Callable, Iterator
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import ndwt
@@ -16,7 +20,9 @@ import numpy as np
 import pywt
 
 import intlift
+from benchmarks import hand_loop
 from benchmarks.tables import print_table
+from intlift.errors import InputWarning
 from intlift.transform import kernel
 
 LEVELS = 3
@@ -41,6 +47,10 @@ class Case(NamedTuple):
     bits: int = 8
     arguments: dict[str, Any] | None = None
     undecimated: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.title}, `{self.wavelet}`"
 
     def samples(self, scale: int = 1) -> np.ndarray:
         rng, shape = np.random.default_rng(0), (scale * self.shape[0], *self.shape[1:])
@@ -72,16 +82,26 @@ CASES = [
     Case("4K of 32 bits", UHD, "int32", "bior4.4", 32),
     Case("10^5 lines of 64", (10**5, 64), "int16", "db4", 12, {"axes": (1,)}),
 ]
+TUNED_CASES = [
+    Case("4K of 12 bits, tuned", UHD, "uint16", "db4", 12),
+    Case("10^7 of 12 bits, tuned", (10**7,), "int16", "db4", 12),
+    Case("10^7 of 24 bits, tuned", (10**7,), "int32", "db4", 24),
+    Case("4K of 24 bits, tuned", UHD, "int32", "db4", 24),
+    Case("4K `uint8`, tuned", UHD, "uint8", "bior4.4"),
+]
+HAND_CASE = Case("4K `uint8`, five levels, beside the loop by hand", UHD, "uint8", "5/3")
 
 
-def best_times(calls: list[Call], repeats: int, rounds: int = 5) -> np.ndarray:
+def best_times(
+    calls: list[Call], repeats: int, rounds: int = 5, clock: Call = time.perf_counter
+) -> np.ndarray:
     """In milliseconds. The calls take turns, so that a slow spell of the machine hits them all."""
     times = np.empty((rounds, len(calls)))
     for index in np.ndindex(times.shape):
-        start = time.perf_counter()
+        start = clock()
         for _ in range(repeats):
             calls[index[1]]()
-        times[index] = time.perf_counter() - start
+        times[index] = clock() - start
     return 1e3 * times.min(axis=0) / repeats
 
 
@@ -119,30 +139,70 @@ def race(case: Case) -> list[str]:
     one, threaded, *others = np.reshape(times, (-1, 2))
     # A call of ndwt costs too much for it to be the rival on a short line.
     rival = np.min(others, axis=0) if samples.size > 1024 else others[0]
-    cells = [" / ".join(f"{time:.3g}" for time in pair) for pair in (one, threaded, *others)]
-    ratios = [" / ".join(f"{ratio:.2f}" for ratio in ours / rival) for ours in (one, threaded)]
-    return [f"{case.title}, `{case.wavelet}`", *cells, *[""] * (2 - len(others)), f"{copy:.2g}", *ratios]
+    cells = [both(pair, ".3g") for pair in (one, threaded, *others)]
+    ratios = [both(ours / rival, ".2f") for ours in (one, threaded)]
+    return [case.name, *cells, *[""] * (2 - len(others)), f"{copy:.2g}", *ratios]
 
 
-def peak_over_result(call: Call) -> float:
-    tracemalloc.start()
+def both(values: np.ndarray, form: str) -> str:
+    return " / ".join(format(value, form) for value in values)
+
+
+def race_with_the_hand_loop(case: Case) -> list[str]:
+    picture, levels = case.samples(), 5
+    forward = partial(intlift.lwt, picture, case.wavelet, levels, workers=1)
+    by_hand = partial(hand_loop.forward, picture, levels)
+    assert np.array_equal(by_hand(), forward().to_array())
+    times = best_times(
+        [forward, partial(intlift.ilwt, forward(), workers=1), by_hand], 1, 50, time.thread_time
+    )
+    return [case.name, both(times[:2], ".3g"), f"{times[2]:.3g}", both(times[:2] / times[2], ".2f")]
+
+
+@cache
+def tuned(wavelet: str, bits: int) -> intlift.IntegerScheme:
+    return intlift.integer_scheme(wavelet, bits=bits, tune=True)
+
+
+def race_with_the_default(case: Case) -> list[str]:
+    samples, calls = case.samples(), list[Call]()
+    for wavelet in (tuned(case.wavelet, case.bits), case.wavelet):
+        forward = partial(intlift.lwt, samples, wavelet, LEVELS, workers=1)
+        calls += [forward, partial(intlift.ilwt, forward(), workers=1)]
+    ours, default = best_times(calls, 1, 10, time.thread_time).reshape(2, 2)
+    return [case.name, both(ours, ".3g"), both(default, ".3g"), both(ours / default, ".2f")]
+
+
+def resident_peak() -> int:
+    """In bytes, as Linux counts it."""
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+
+def peak_over_result(call: Call, small_call: Call) -> float:
+    """For a new process. The small call loads the code, and then the peak is counted afresh."""
+    warnings.simplefilter("ignore")
+    small_call()
+    Path("/proc/self/clear_refs").write_text("5")
+    before = resident_peak()
     result = call()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    peak = resident_peak() - before
     if isinstance(result, intlift.UndecimatedCoefficients):
         return peak / sum(band.nbytes for band in result.to_list())
     return peak / (result.to_array(copy=False) if isinstance(result, intlift.Coefficients) else result).nbytes
 
 
 def growth(case: Case) -> list[str]:
-    (small, back), (large, _) = (case.ours(case.samples(scale), 1) for scale in (1, 10))
+    samples = case.samples()
+    (small, back), (large, _) = case.ours(samples, 1), case.ours(case.samples(10), 1)
     times = best_times([small, large], 1, rounds=3)
-    peaks = peak_over_result(small), peak_over_result(partial(back, small()))
-    return [
-        f"{case.title}, `{case.wavelet}`",
-        " / ".join(f"{p:.2f}" for p in peaks),
-        f"{times[1] / times[0]:.1f}",
-    ]
+    corner = case.ours(samples[:16], 1)[0]
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        peaks = [*pool.map(peak_over_result, [small, partial(back, small())], [corner, corner])]
+    return [case.name, both(np.array(peaks), ".2f"), f"{times[1] / times[0]:.1f}"]
+
+
+def chosen(cases: list[Case]) -> list[Case]:
+    return [case for case in cases if all(word in case.name for word in sys.argv[1:])]
 
 
 def start_up() -> Iterator[list[str]]:
@@ -157,7 +217,8 @@ def start_up() -> Iterator[list[str]]:
 if __name__ == "__main__":
     if kernel.compiled is None:
         print("The compiled kernel is not built, so these are the figures of NumPy alone.\n")
-    chosen = [case for case in CASES if all(word in f"{case.title} {case.wavelet}" for word in sys.argv[1:])]
+    # The default schemes are timed on wide samples too, where they warn of their accuracy.
+    warnings.simplefilter("ignore", InputWarning)
     headings = [
         "forward / inverse, ms",
         "one thread",
@@ -168,7 +229,12 @@ if __name__ == "__main__":
         "ratio, one",
         "ratio, all",
     ]
-    print_table(headings, map(race, chosen))
-    large = [case for case in chosen if np.prod(case.shape) > 1024]
+    print_table(headings, map(race, chosen(CASES)))
+    print_table(
+        [headings[0], "intlift", "by hand, forward", "ratio"],
+        map(race_with_the_hand_loop, chosen([HAND_CASE])),
+    )
+    print_table([headings[0], "tuned", "default", "ratio"], map(race_with_the_default, chosen(TUNED_CASES)))
+    large = [case for case in chosen(CASES) if np.prod(case.shape) > 1024]
     print_table(["input", "peak memory over result", "time at ten times the size"], map(growth, large))
     print_table(["a new process", "ms"], start_up())

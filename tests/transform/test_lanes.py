@@ -20,6 +20,7 @@ STEPS = [
     IntegerStep("odd", {-1: 1 << 20 | 1, 1: 43 << 13}, shift=22, cut=20, bias=1 << 21),
     IntegerStep("odd", {-1: 45, 1: -27}, shift=7, cut=5, shared=[({-1: 5, 1: -3}, 9)]),
     IntegerStep("odd", {-1: 10116479, 1: -(1 << 30)}, shift=32, bias=1 << 31),
+    IntegerStep("odd", {-3: 700, -1: -900, 1: 333}, shift=12, bias=2000),
     IntegerStep("odd", {3: 1}, shift=4, end=((20, 9, -30, 257), 8)),
     IntegerStep("odd", {3: 1}, shift=3, end=((5, -1), 2)),
     IntegerStep("odd", {3: 1}, shift=0, end=((2, -1), 0)),

@@ -3,12 +3,15 @@
  * T is the type, and NAME(x) makes a name unique. For an integer, U is its unsigned twin, in which sums wrap
  * safely. V is a vector of them, or one value for a compiler that has no vectors.
  */
+#ifndef DOUBLED_BITS
+#define DOUBLED_BITS 0
+#endif
 #define V NAME(Vector)
 #define LANES ((index_t)(sizeof(V) / sizeof(T)))
 #define AT(pointer) (*(V *)(pointer))
 #define TOP_BIT (8 * (int)sizeof(T) - 1)
 
-#if defined(__GNUC__) && !defined(INTLIFT_PLAIN_C)
+#ifdef HAS_VECTORS
 typedef T V __attribute__((vector_size(VECTOR_BYTES), aligned(sizeof(T)), may_alias));
 #ifdef U
 typedef U NAME(Wrapping) __attribute__((vector_size(VECTOR_BYTES)));
@@ -196,13 +199,15 @@ static const Lanes NAME(lanes) = {
 #ifdef U
     .drop = NAME(drop), .measure = NAME(measure),
 #endif
-#if DOUBLED_BITS
-    .doubled_limit = DOUBLED_BITS == 32 ? 2147483647.0 : 9.2e18,
+#if defined(WIDE) && defined(HAS_VECTORS)
+    .doubled_limit = sizeof(T) == 2 ? 2147483647.0 : 9.2e18, .doubles_quickly = DOUBLED_BITS > 0,
 #endif
 };
 
 #undef T
 #undef U
+#undef WIDE
+#undef WIDE_U
 #undef TYPE
 #undef LIMIT
 #undef NAME

@@ -5,9 +5,10 @@
 
 double measured(const Tile *tile, const Region *region)
 {
+    const index_t gap = region->gap * tile->lanes->size;
     double bound = 0;
     for (index_t plane = 0; plane < region->planes; plane++)
-        bound = larger(bound, tile->lanes->measure(region->values + plane * region->gap * tile->lanes->size, &region->block));
+        bound = larger(bound, tile->lanes->measure(region->values + plane * gap, &region->block));
     return bound;
 }
 

@@ -60,7 +60,8 @@ static Range owned_for(const Stage *stage, int axis, Range output)
     if (!is_cut(dim)) return (Range){0, dim->length};
     if (!dim->transformed) return output;
     if (plan->inverse) return (Range){output.begin - output.begin % 2, least(output.end + output.end % 2, dim->length)};
-    return (Range){2 * output.begin, output.end < band_length(plan, dim, dim->length, 0) ? 2 * output.end : dim->length};
+    const int is_last = output.end == band_length(plan, dim, dim->length, 0);
+    return (Range){2 * output.begin, is_last ? dim->length : 2 * output.end};
 }
 
 static void set_origin(Window *window, const Plan *plan)
@@ -152,14 +153,16 @@ static Status run_strip(Sweep *sweep, Stage *stage, int d, Range *owned)
     if (d == plan->dim_count) {
         stage->tile.only_low = 0;
         for (int axis = 0; axis < plan->dim_count; axis++)
-            stage->tile.only_low |= owned[axis].begin < stage->share[axis].begin || owned[axis].end > stage->share[axis].end;
+            stage->tile.only_low |= owned[axis].begin < stage->share[axis].begin
+                || owned[axis].end > stage->share[axis].end;
         return run_widening(sweep, stage, owned);
     }
     const int axis = plan->dims[d].axis;
     if (axis == sweep->chain->sweep) return run_strip(sweep, stage, d + 1, owned);
     Status status = DONE;
-    for (index_t begin = stage->box[axis].begin; begin < stage->box[axis].end && status == DONE; begin = owned[axis].end) {
-        owned[axis] = first_tile(stage, axis, begin, stage->box[axis].end);
+    const Range box = stage->box[axis];
+    for (index_t begin = box.begin; begin < box.end && status == DONE; begin = owned[axis].end) {
+        owned[axis] = first_tile(stage, axis, begin, box.end);
         status = run_strip(sweep, stage, d + 1, owned);
     }
     return status;
@@ -228,7 +231,8 @@ Status run_chain(const Chain *chain)
         set_lanes(stage, narrowest, chain->instructions);
         for (int d = 0; d < plan->dim_count; d++) stage->dims[plan->dims[d].axis] = &plan->dims[d];
         if (n) status = connect(stage, stage - 1, chain->sweep, narrowest);
-        for (int axis = 0; axis < plan->dim_count && !n; axis++) stage->box[axis] = stage->share[axis] = chain->share[axis];
+        for (int axis = 0; axis < plan->dim_count && !n; axis++)
+            stage->box[axis] = stage->share[axis] = chain->share[axis];
         stage->done = stage->box[chain->sweep].begin;
     }
     if (status == DONE) status = advance(&sweep, stages, stages->box[chain->sweep].end);

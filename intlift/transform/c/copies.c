@@ -45,6 +45,7 @@ static double bound_if_fitting(uint64_t seen, Type from, Type to)
 
 #define TARGET FOR_AVX512
 #define SET(x) x##_avx512
+#define SHORTER copies_avx2
 #include "copies.h"
 #else
 #define copies_avx2 copies_plain

@@ -1,6 +1,8 @@
 /* The arithmetic in every type of lane, for the instruction set that `lanes.c` has named. */
 #define T int16_t
 #define U uint16_t
+#define WIDE int32_t
+#define WIDE_U uint32_t
 #define TYPE I16
 #define LIMIT 32767.0
 #define NAME(x) SET(x##_i16)
@@ -12,6 +14,8 @@
 
 #define T int32_t
 #define U uint32_t
+#define WIDE int64_t
+#define WIDE_U uint64_t
 #define TYPE I32
 #define LIMIT 2147483647.0
 #define NAME(x) SET(x##_i32)

@@ -9,6 +9,7 @@
 #define FOUR(...) \
     { enum { k = 0 }; __VA_ARGS__; } { enum { k = 1 }; __VA_ARGS__; } \
     { enum { k = 2 }; __VA_ARGS__; } { enum { k = 3 }; __VA_ARGS__; }
+#define BITS_OF(floor, LANE) (floor)->bits[sizeof(LANE) / 4]
 #define EACH_FLOOR(floors) for (const Floor *floor = (floors).first; floor < (floors).stop; floor++)
 
 /* In halves: only the samples' low bits can carry a fraction, so the products of their high bits need no shift. */
@@ -23,15 +24,14 @@ static TARGET void NAME(lift_any)(T *t, const T *source, const Block *block, ind
         FOUR(results[k] = AT(t + i + k * LANES), totals[k] = ALL(0))
         for (const Group *group = first; group < stop; group++) {
             const V weight = ALL(group->weight);
-            FOUR(samples[k] = ALL(0))
-            for (const Tap *tap = group->taps; tap < group->taps + group->tap_count; tap++) {
-                const T *x = source + i + tap->move * pitch;
-                if (tap->factor == 1) { FOUR(samples[k] = PLUS(samples[k], AT(x + k * LANES))) }
-                else { FOUR(samples[k] = PLUS(samples[k], TIMES(ALL(tap->factor), AT(x + k * LANES)))) }
-            }
+            const Tap *tap = group->taps;
+#define TERM TIMES(ALL(tap->factor), AT(source + i + tap->move * pitch + k * LANES))
+            FOUR(samples[k] = TERM)
+            while (++tap < group->taps + group->tap_count) { FOUR(samples[k] = PLUS(samples[k], TERM)) }
 #ifdef U
-            EACH_FLOOR(group->added) { FOUR(totals[k] = PLUS(totals[k], HALVED(samples[k], floor->bits[sizeof(T) / 4]))) }
-            EACH_FLOOR(group->taken) { FOUR(totals[k] = MINUS(totals[k], HALVED(samples[k], floor->bits[sizeof(T) / 4]))) }
+            EACH_FLOOR(group->added) { FOUR(totals[k] = PLUS(totals[k], HALVED(samples[k], BITS_OF(floor, T)))) }
+            EACH_FLOOR(group->taken) { FOUR(totals[k] = MINUS(totals[k], HALVED(samples[k], BITS_OF(floor, T)))) }
+            if (!group->weight) continue;
             if (sums == IN_HALVES) {
                 FOUR(results[k] = PLUS(results[k], TIMES(weight, HALVED(samples[k], shift))), samples[k] &= mask)
             }
@@ -44,15 +44,46 @@ static TARGET void NAME(lift_any)(T *t, const T *source, const Block *block, ind
     }
 }
 
+#if defined(WIDE) && defined(HAS_VECTORS)
+/* The same in lanes twice as wide. Each holds two samples as it is loaded, and they are summed apart. */
+static TARGET void NAME(lift_any_doubled)(T *t, const T *source, const Block *block, index_t pitch, const Step *step)
+{
+    typedef WIDE Wide __attribute__((vector_size(VECTOR_BYTES)));
+    typedef WIDE_U Wrapping __attribute__((vector_size(VECTOR_BYTES)));
+    enum { BITS = 8 * sizeof(T) };
+    const Wrapping bias = (Wrapping){0} + (WIDE_U)step->bias;
+    const int shift = step->shift;
+    const Group *first = step->groups, *stop = first + step->group_count;
+#define SAMPLE(x) (Wrapping)((Wide)((Wrapping)AT((x) + k / 2 * LANES) << (k % 2 ? 0 : BITS)) >> BITS)
+#define FLOORED(sum) (Wrapping)((Wide)(sum) >> BITS_OF(floor, WIDE))
+    EACH_VECTOR(block, 2 * LANES) {
+        Wrapping totals[4], samples[4];
+        FOUR(totals[k] = bias)
+        for (const Group *group = first; group < stop; group++) {
+            FOUR(samples[k] = (Wrapping){0})
+            for (const Tap *tap = group->taps; tap < group->taps + group->tap_count; tap++)
+                { FOUR(samples[k] += (WIDE_U)tap->factor * SAMPLE(source + i + tap->move * pitch)) }
+            EACH_FLOOR(group->added) { FOUR(totals[k] += FLOORED(samples[k])) }
+            EACH_FLOOR(group->taken) { FOUR(totals[k] -= FLOORED(samples[k])) }
+            FOUR(totals[k] += (WIDE_U)(int64_t)group->weight * samples[k])
+        }
+        FOUR(totals[k] = (Wrapping)((Wide)totals[k] >> shift) << BITS)
+        PUT(t, i, PLUS(AT(t + i), (V)(totals[0] >> BITS | totals[1])));
+        PUT(t, i + LANES, PLUS(AT(t + i + LANES), (V)(totals[2] >> BITS | totals[3])));
+    }
+}
+#endif
+
 #if DOUBLED_BITS == 32
 /* One instruction multiplies pairs of 16 bits, and adds each pair in 32. */
 static inline TARGET V NAME(doubled)(V a, V b, V wa, V wb, int64_t bias, int shift, int taps)
 {
     const X86_VECTOR weights = X86(unpacklo_epi16)((X86_VECTOR)wa, (X86_VECTOR)wb);
     typedef int32_t Wide __attribute__((vector_size(VECTOR_BYTES)));
-    const Wide low = (Wide)X86(madd_epi16)(X86(unpacklo_epi16)((X86_VECTOR)a, (X86_VECTOR)(taps == 2 ? b : a)), weights);
-    const Wide high = (Wide)X86(madd_epi16)(X86(unpackhi_epi16)((X86_VECTOR)a, (X86_VECTOR)(taps == 2 ? b : a)), weights);
-    return (V)X86(packs_epi32)((X86_VECTOR)((low + (int32_t)bias) >> shift), (X86_VECTOR)((high + (int32_t)bias) >> shift));
+    const X86_VECTOR x = (X86_VECTOR)a, y = (X86_VECTOR)(taps == 2 ? b : a);
+    const Wide low = (Wide)X86(madd_epi16)(X86(unpacklo_epi16)(x, y), weights) + (int32_t)bias;
+    const Wide high = (Wide)X86(madd_epi16)(X86(unpackhi_epi16)(x, y), weights) + (int32_t)bias;
+    return (V)X86(packs_epi32)((X86_VECTOR)(low >> shift), (X86_VECTOR)(high >> shift));
 }
 #elif DOUBLED_BITS == 64
 /* One instruction multiplies every other lane into 64 bits. Only 32 bits of each sum are kept. */
@@ -67,9 +98,16 @@ static inline TARGET V NAME(doubled)(V a, V b, V wa, V wb, int64_t bias, int shi
 #endif
 
 /* Most steps have one or two taps and an exact sum. Their constants stay in registers. */
-static TARGET void NAME(lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step, Sums sums)
+static TARGET void NAME(lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step,
+                              Sums sums)
 {
     T *t = target;
+#if defined(WIDE) && defined(HAS_VECTORS)
+    if (sums == DOUBLED && !(step->is_short && DOUBLED_BITS)) {
+        NAME(lift_any_doubled)(t, source, block, pitch, step);
+        return;
+    }
+#endif
     if (!step->is_short) {
         NAME(lift_any)(t, source, block, pitch, step, sums);
         return;
@@ -89,8 +127,10 @@ static TARGET void NAME(lift)(void *target, const void *source, const Block *blo
 #ifdef U
     if (sums == IN_HALVES) {
         const V mask = ALL(step->unit - 1);
-        if (step->tap_count == 1) ADD(PLUS(TIMES(wa, HALVED(AT(a + i), shift)), CHANGE(TIMES(wa, AT(a + i) & mask))));
-        else ADD(PLUS(BOTH(HALVED(AT(a + i), shift), HALVED(AT(b + i), shift)), CHANGE(BOTH(AT(a + i) & mask, AT(b + i) & mask))));
+        EACH_VECTOR(block, LANES) {
+            const V x = AT(a + i), y = AT(b + i), high = BOTH(HALVED(x, shift), HALVED(y, shift));
+            PUT(t, i, PLUS(PLUS(AT(t + i), high), CHANGE(BOTH(x & mask, y & mask))));
+        }
     }
 #endif
 #if DOUBLED_BITS

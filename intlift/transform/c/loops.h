@@ -4,7 +4,10 @@
 
 #include "kernel.h"
 
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(INTLIFT_PLAIN_C)
+#if defined(__GNUC__) && !defined(INTLIFT_PLAIN_C)
+#define HAS_VECTORS
+#endif
+#if defined(HAS_VECTORS) && defined(__x86_64__)
 #define HAS_X86_VECTORS
 #define FOR_AVX2 __attribute__((target("avx2")))
 #define FOR_AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
@@ -23,12 +26,14 @@ typedef enum { NARROW, DOUBLED, IN_HALVES } Sums;
 
 /* The arithmetic in one type of lane. `limit` is the greatest size of a value, or 0 for floats.
  *
- * `doubled_limit` is that of a doubled sum, or 0 where the processor has no quick way to take one.
+ * `doubled_limit` is that of a doubled sum, or 0 where there is none. With `doubles_quickly`, the processor has
+ * instructions for that of a short step.
  */
 typedef struct {
     Type type;
     index_t size;
     double limit, doubled_limit;
+    int doubles_quickly;
     /* Neighbours along the step's axis lie `pitch` values apart. */
     void (*lift)(void *target, const void *source, const Block *block, index_t pitch, const Step *step, Sums sums);
     /* `distances` are how far from `outside` each term lies. */
@@ -52,6 +57,8 @@ typedef struct {
     const char *from;
     index_t rows, count, to_pitch, from_pitch;
 } Copy;
+
+#define MOST_WAYS 4
 
 typedef struct {
     /* Returns a bound on the integers' size, or a negative number if one did not fit. */

@@ -40,7 +40,8 @@ static int describe(const Plan *plan, const Py_buffer *buffer, int is_low, Array
         const index_t needed = is_low ? band_length(plan, dim, dim->length, 0) : dim->length;
         /* ctypes gives no strides, which means the order of C. */
         index_t stride = buffer->strides ? buffer->strides[dim->axis] : buffer->itemsize;
-        for (int later = dim->axis + 1; !buffer->strides && later < buffer->ndim; later++) stride *= buffer->shape[later];
+        for (int later = dim->axis + 1; !buffer->strides && later < buffer->ndim; later++)
+            stride *= buffer->shape[later];
         if (buffer->shape[dim->axis] < 2) stride = 0;
         if (buffer->shape[dim->axis] < needed || stride % buffer->itemsize) return 0;
         array->strides[dim->axis] = stride;
@@ -120,11 +121,13 @@ static PyObject *run(PyObject *module, PyObject *arguments)
     Chain chain = {0};
     int instructions;
     (void)module;
-    if (!PyArg_ParseTuple(arguments, "O!iO!OOOi", &PyTuple_Type, &plans, &chain.sweep, &PyTuple_Type, &share, &objects[0],
-                          &objects[1], &objects[2], &instructions))
+    if (!PyArg_ParseTuple(arguments, "O!iO!OOOi", &PyTuple_Type, &plans, &chain.sweep, &PyTuple_Type, &share,
+                          &objects[0], &objects[1], &objects[2], &instructions))
         return NULL;
-    if (!read_plans(&chain, plans) || !read_share(&chain, share))
-        return PyErr_Occurred() ? NULL : PyErr_Format(PyExc_ValueError, "the levels, the sweep and the share do not agree");
+    if (!read_plans(&chain, plans) || !read_share(&chain, share)) {
+        if (PyErr_Occurred()) return NULL;
+        return PyErr_Format(PyExc_ValueError, "the levels, the sweep and the share do not agree");
+    }
     chain.instructions = (Instructions)most(PLAIN, least(instructions, best_instructions()));
 
     Py_buffer buffers[3];
@@ -144,7 +147,8 @@ static PyObject *run(PyObject *module, PyObject *arguments)
     while (held--) PyBuffer_Release(&buffers[held]);
     if (PyErr_Occurred()) return NULL;
     if (status == NO_MEMORY) return PyErr_NoMemory();
-    if (status == BAD_PLAN) return PyErr_Format(PyExc_ValueError, "an array's type, shape or strides do not suit the plan");
+    if (status == BAD_PLAN)
+        return PyErr_Format(PyExc_ValueError, "an array's type, shape or strides do not suit the plan");
     return PyLong_FromLong(status);
 }
 

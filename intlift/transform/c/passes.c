@@ -14,7 +14,7 @@ static void measure_band(const Tile *tile, Lines *lines, int band)
     lines->bounds[band] = measured(tile, &lines->bands[band]), lines->is_measured[band] = 1;
 }
 
-static index_t index_of(const Position *position, index_t count) { return position->index + position->from_end * count; }
+static index_t index_of(const Position *place, index_t count) { return place->index + place->from_end * count; }
 
 static char *margin_of(const Tile *tile, const Lines *lines, int band, const Fill *fill)
 {
@@ -38,7 +38,8 @@ static void fill_margins(Tile *tile, Lines *lines, const Step *step)
             if (inside < 0 || inside >= count) fail(tile, BAD_PLAN);
             else distances[term] = (inside - index_of(&fill->outside, count)) * lines->pitch;
         }
-        if (tile->status == DONE) tile->lanes->fill(margin_of(tile, lines, source, fill), distances, &lines->across.cover, fill);
+        if (tile->status == DONE)
+            tile->lanes->fill(margin_of(tile, lines, source, fill), distances, &lines->across.cover, fill);
     }
 }
 
@@ -53,7 +54,7 @@ static double measured_margins(const Tile *tile, const Lines *lines, const Step 
     return bound;
 }
 
-/* The narrowest sums that the bounds allow, or -1. `read` bounds all that the step reads. It sets the result's bound. */
+/* The narrowest sums that the bounds allow, or -1. `read` bounds what the step reads. It sets the new bound. */
 static int sums_that_fit(const Lanes *lanes, Lines *lines, const Step *step, double read)
 {
     const double limit = lanes->limit, rounding = step->bias + (double)step->floor_count;
@@ -63,11 +64,14 @@ static int sums_that_fit(const Lanes *lanes, Lines *lines, const Step *step, dou
     const int groups_fit = step->group_gain * read <= limit;
     /* Once measuring has not helped, it will hardly help the later steps. */
     const int may_halve = lines->is_measured[1 - step->target] || lines->needs_halves;
+    const int can_double = larger(larger(total, step->unit), step->group_gain * read) <= lanes->doubled_limit
+                        && step->whole_gain <= limit;
     Sums sums;
     if (result > limit) return -1;
     if (larger(total, step->unit) <= limit && (groups_fit || !step->floor_count)) sums = NARROW;
-    else if (step->is_short && step->whole_gain <= limit && larger(total, step->unit) <= lanes->doubled_limit) sums = DOUBLED;
+    else if (can_double && step->is_short && lanes->doubles_quickly) sums = DOUBLED;
     else if (larger(low_half, step->unit) <= limit && (groups_fit || step->is_short) && may_halve) sums = IN_HALVES;
+    else if (can_double && lines->is_measured[1 - step->target]) sums = DOUBLED;
     else return -1;
     lines->needs_halves |= sums == IN_HALVES;
     lines->bounds[step->target] = result, lines->is_measured[step->target] = 0;
@@ -81,7 +85,8 @@ static Sums admit(Tile *tile, Lines *lines, const Step *step)
     double margins = step->edge_gain > 1 ? -1 : 0;
     for (;;) {
         const double inside = larger(1, lines->bounds[source]);
-        const int sums = sums_that_fit(tile->lanes, lines, step, larger(inside, margins < 0 ? step->edge_gain * inside + 1 : margins));
+        const double outside = margins < 0 ? step->edge_gain * inside + 1 : margins;
+        const int sums = sums_that_fit(tile->lanes, lines, step, larger(inside, outside));
         if (sums >= 0) return (Sums)sums;
         if (!lines->is_measured[source]) measure_band(tile, lines, source);
         else if (!lines->is_measured[step->target]) measure_band(tile, lines, step->target);
@@ -95,9 +100,10 @@ static Sums admit(Tile *tile, Lines *lines, const Step *step)
 static void scale_bands(Tile *tile, const Pass *pass, Lines *lines)
 {
     for (int parity = 0; parity < 2; parity++) {
-        /* That undoes the doubling of a lone sample. */
-        if (pass->scales[parity] == 0.5) shift_down(tile, &lines->bands[parity], 1, 0);
-        else lines->bounds[parity] = scaled(tile, &lines->bands[parity], lines->bounds[parity], 0, pass->scales[parity]);
+        const Region *band = &lines->bands[parity];
+        /* A half undoes the doubling of a lone sample. */
+        if (pass->scales[parity] == 0.5) shift_down(tile, band, 1, 0);
+        else lines->bounds[parity] = scaled(tile, band, lines->bounds[parity], 0, pass->scales[parity]);
     }
 }
 
@@ -109,8 +115,8 @@ static double lift_lines(Tile *tile, const Pass *pass, Lines *lines, double boun
         fill_margins(tile, lines, step);
         const Sums sums = tile->lanes->limit && tile->status == DONE ? admit(tile, lines, step) : NARROW;
         if (tile->status != DONE) return 0;
-        const Region *target = &lines->bands[step->target];
-        tile->lanes->lift(target->values, lines->bands[1 - step->target].values, &target->cover, lines->pitch, step, sums);
+        const Region *target = &lines->bands[step->target], *source = &lines->bands[1 - step->target];
+        tile->lanes->lift(target->values, source->values, &target->cover, lines->pitch, step, sums);
     }
     if (!tile->plan->inverse) scale_bands(tile, pass, lines);
     return larger(lines->bounds[0], lines->bounds[1]);
@@ -146,7 +152,8 @@ static double lift_chunk(Tile *tile, const Pass *pass, const Region *rows, index
     const Extent *extent = &tile->extents[pass->dim];
     const index_t stride = extent->stride, span = (rows->block.rows - 1) * rows->block.stride + width;
     const int is_whole = pass->dim == plan->dim_count - 2 && width == rows->block.width && 2 * width >= stride;
-    Lines lines = {.pitch = stride, .across = {NULL, rows->block.rows, rows->block.stride, {1, width, 0}, {1, span, 0}}};
+    Lines lines =
+        {.pitch = stride, .across = {NULL, rows->block.rows, rows->block.stride, {1, width, 0}, {1, span, 0}}};
     for (int parity = 0; parity < 2; parity++) {
         const index_t count = lines.counts[parity] = band_length(plan, dim, extent->count, parity);
         Region *band = &lines.bands[parity];

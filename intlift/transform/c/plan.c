@@ -89,7 +89,8 @@ static void read_step(Reader *reader, Step *step, double margin)
     step->floor_gain = real(reader, 0, HUGE_VAL);
     step->is_short = 1;
     step->groups = items(reader, &step->group_count, 1, sizeof(Group));
-    for (index_t n = 0; n < step->group_count && !reader->failed; n++) read_group(reader, &step->groups[n], step, margin);
+    for (index_t n = 0; n < step->group_count && !reader->failed; n++)
+        read_group(reader, &step->groups[n], step, margin);
     step->fills = items(reader, &step->fill_count, 0, sizeof(Fill));
     step->edge_gain = 1;
     for (index_t n = 0; n < step->fill_count && !reader->failed; n++) read_fill(reader, &step->fills[n], step, margin);
@@ -127,7 +128,8 @@ static int is_consistent(const Plan *plan)
         passes |= (uint64_t)1 << plan->passes[p].dim;
     }
     const Dim *channels = &plan->dims[plan->channel_dim];
-    if (channels->transformed || channels->tile != channels->length || plan->channel_dim == plan->dim_count - 1) return 0;
+    if (channels->transformed || channels->tile != channels->length) return 0;
+    if (plan->channel_dim == plan->dim_count - 1) return 0;
     if (plan->colour && (channels->length != 3 || plan->undecimated)) return 0;
     if (plan->undecimated && transformed != 1) return 0;
     return axes + 1 == (uint64_t)1 << plan->dim_count && transformed == plan->pass_count

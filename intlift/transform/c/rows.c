@@ -30,7 +30,8 @@ static double move_samples(Tile *tile, const Place *place, const Run *run, int p
     const Plan *plan = tile->plan;
     const Dim *inner = &plan->dims[plan->dim_count - 1];
     const index_t size = tile->lanes->size, half = tile->extents[plan->dim_count - 1].half;
-    Transfer what = rows_in(tile, place, tile->samples, place->samples + run->start * tile->samples->strides[inner->axis]);
+    Transfer what =
+        rows_in(tile, place, tile->samples, place->samples + run->start * tile->samples->strides[inner->axis]);
     what.count = run->length;
     if (is_split(plan, inner - 1)) what.row_pitch *= 2;
     if (is_split(plan, &plan->dims[place->next_dim])) what.ahead *= 2;
@@ -52,7 +53,8 @@ static double move_band(Tile *tile, const Place *place, const Run *run, int pari
     const index_t count = band_length(plan, inner, run->start + run->length, parity) - first;
     const index_t start = first + (parity && !plan->undecimated ? band_length(plan, inner, inner->length, 0) : 0);
     if (!count) return 0;
-    Transfer what = rows_in(tile, place, array, (is_high ? place->bands : place->low) + start * array->strides[inner->axis]);
+    Transfer what =
+        rows_in(tile, place, array, (is_high ? place->bands : place->low) + start * array->strides[inner->axis]);
     what.count = count;
     what.scratch += (parity * tile->extents[plan->dim_count - 1].half + band_length(plan, inner, run->local, parity))
                   * tile->lanes->size;
@@ -80,9 +82,9 @@ static double convert_colours(Tile *tile, const Place *place, double bound)
     EACH_PARITY(plan) {
         Region rows = rows_of(tile, place, parity, 0);
         rows.planes = 3, rows.gap = tile->extents[plan->channel_dim].stride;
-        const index_t gap = rows.gap * tile->lanes->size;
+        char *green = rows.values + rows.gap * tile->lanes->size, *blue = green + rows.gap * tile->lanes->size;
         result = larger(result, grown(tile, &rows, bound, 1, 4));
-        tile->lanes->colour(rows.values, rows.values + gap, rows.values + 2 * gap, &rows.cover, plan->colour, plan->inverse);
+        tile->lanes->colour(rows.values, green, blue, &rows.cover, plan->colour, plan->inverse);
     }
     return plan->inverse ? result : result / 2;
 }

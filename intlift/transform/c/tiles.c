@@ -58,7 +58,8 @@ Region rows_of(const Tile *tile, const Place *place, int parity, index_t channel
     const Run run = extent->is_done ? extent->owned : (Run){0, 0, extent->count};
     const index_t first = band_length(plan, dim, run.local, parity), stride = extent[-1].stride;
     const Block block = {place->rows, band_length(plan, dim, run.local + run.length, parity) - first, stride};
-    const index_t offset = parity * extent->half + channel * tile->extents[plan->channel_dim].stride + dim->margin + first;
+    const index_t offset =
+        parity * extent->half + channel * tile->extents[plan->channel_dim].stride + dim->margin + first;
     const int is_dense = block.width && (stride - block.width) * tile->lanes->size <= most(OVERRUN, block.width);
     const Block cover = is_dense ? (Block){1, (block.rows - 1) * stride + block.width, 0} : block;
     return (Region){at(tile, place->scratch + offset), 1, 0, block, cover};
@@ -109,7 +110,7 @@ static Place moved(const Tile *tile, int d, const Place *from, const Run *run, i
     };
 }
 
-/* A visit itself covers the channels, and the axis of a pass across. Where a pass is done, only what is owned counts. */
+/* A visit itself covers the channels, and the axis of a pass across. After a pass, only what is owned counts. */
 static void walk_from(Tile *tile, Walk *walk, int d, const Place *place)
 {
     const Plan *plan = tile->plan;
@@ -119,7 +120,8 @@ static void walk_from(Tile *tile, Walk *walk, int d, const Place *place)
         return;
     }
     const Extent *extent = &tile->extents[d];
-    const Run *run = extent->is_done ? &extent->owned : extent->held, *stop = run + (extent->is_done ? 1 : extent->held_count);
+    const Run *run = extent->is_done ? &extent->owned : extent->held;
+    const Run *stop = run + (extent->is_done ? 1 : extent->held_count);
     const index_t rows = d == plan->dim_count - 2 ? walk->rows : 1;
     for (; run < stop; run++)
         for (index_t index = 0, is_left = 1; is_left; index += rows) {
@@ -139,7 +141,8 @@ static double walked(Tile *tile, Walk walk, double bound)
     const index_t stride = tile->extents[plan->dim_count - 2].stride;
     const index_t parts = plan->dims[plan->channel_dim].length * (1 + plan->dims[plan->dim_count - 1].transformed);
     if (tile->status != DONE || !(walk.across || walk.along || walk.takes || walk.gives)) return bound;
-    walk.rows = most(1, (walk.across ? chunk_of(tile, walk.across) : NEAR_BYTES / (parts * tile->lanes->size)) / stride);
+    const index_t values = walk.across ? chunk_of(tile, walk.across) : NEAR_BYTES / (parts * tile->lanes->size);
+    walk.rows = most(1, values / stride);
     walk.bound = bound;
     /* After the last rows come those of the next tile. */
     Place first = {.rows = 1, .next_dim = plan->dim_count - 1};

@@ -39,7 +39,8 @@ static Copy copy_of(Rows inner, Rows outer, index_t rows, index_t count, int out
 static void move_bands(const Tile *tile, const Transfer *what, const Piece *piece, Rows planes, int outward)
 {
     for (index_t channel = 0; channel < piece->channels; channel++) {
-        const Rows bands = {piece->scratch + channel * what->scratch_channel_pitch, what->scratch_row_pitch, what->second};
+        const Rows bands =
+            {piece->scratch + channel * what->scratch_channel_pitch, what->scratch_row_pitch, what->second};
         const Rows plane = {planes.first + channel * planes.gap, planes.pitch, 0};
         const Copy copy = copy_of(bands, plane, piece->rows, piece->padded / 2, outward);
         (outward ? tile->copies->interleave : tile->copies->separate)(&copy, tile->lanes->size, 2, bands.gap);
@@ -49,7 +50,8 @@ static void move_bands(const Tile *tile, const Transfer *what, const Piece *piec
 static void move_channels(const Tile *tile, const Piece *piece, Rows planes, Rows pixels, int outward)
 {
     const Copy copy = copy_of(planes, pixels, piece->rows, piece->padded, outward);
-    (outward ? tile->copies->interleave : tile->copies->separate)(&copy, tile->lanes->size, piece->channels, planes.gap);
+    const index_t size = tile->lanes->size;
+    (outward ? tile->copies->interleave : tile->copies->separate)(&copy, size, piece->channels, planes.gap);
 }
 
 static double move_piece(const Tile *tile, const Transfer *what, const Piece *piece, int outward)
@@ -66,7 +68,8 @@ static double move_piece(const Tile *tile, const Transfer *what, const Piece *pi
     const Rows gathered = is_gathered ? (Rows){tile->buffers[1], piece->count * size, 0} : array;
     const Rows pixels = !is_converted ? array
                       : has_channels || what->second ? (Rows){tile->buffers[0], pitch * piece->channels, 0} : scratch;
-    const Rows planes = !has_channels ? pixels : what->second ? (Rows){tile->buffers[1], pitch, piece->rows * pitch} : scratch;
+    const Rows planes = !has_channels ? pixels
+                      : what->second ? (Rows){tile->buffers[1], pitch, piece->rows * pitch} : scratch;
     const Copy gather = copy_of(gathered, array, piece->rows, piece->count, outward);
     const Copy convert = copy_of(pixels, gathered, piece->rows, piece->count * piece->channels, outward);
     double bound = 0;
@@ -91,7 +94,8 @@ static void fetch_ahead(const Transfer *what, const Piece *piece)
     if (what->step != size_of(what->type) * piece->channels) return;
     for (index_t row = 0; row < piece->rows; row++) {
         const uintptr_t first = (uintptr_t)piece->array + (uintptr_t)(what->ahead + row * what->row_pitch);
-        for (uintptr_t line = first / CACHE_LINE * CACHE_LINE; line < first + (uintptr_t)(piece->count * what->step); line += CACHE_LINE)
+        const uintptr_t end = first + (uintptr_t)(piece->count * what->step);
+        for (uintptr_t line = first - first % CACHE_LINE; line < end; line += CACHE_LINE)
             __builtin_prefetch((const void *)line);
     }
 #else
@@ -102,8 +106,9 @@ static void fetch_ahead(const Transfer *what, const Piece *piece)
 double transfer(const Tile *tile, const Transfer *what, int outward)
 {
     const index_t size = size_of(what->type);
-    const int is_interleaved = what->channels <= 4 && what->channel_pitch == size && what->step == what->channels * size;
-    const index_t channels = is_interleaved ? what->channels : 1, longest = BUFFER_VALUES / (channels > 1 ? 4 : 1);
+    const int is_interleaved = what->channel_pitch == size && what->step == what->channels * size;
+    const index_t channels = is_interleaved && what->channels <= MOST_WAYS ? what->channels : 1;
+    const index_t longest = BUFFER_VALUES / (channels > 1 ? MOST_WAYS : 1);
     const index_t rows = what->rows > 1 ? most(1, longest / (what->count + 1)) : 1;
     double bound = 0;
     for (index_t channel = 0; channel < what->channels; channel += channels)
