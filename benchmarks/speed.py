@@ -194,7 +194,7 @@ def peak_over_result(call: Call, small_call: Call) -> float:
 def growth(case: Case) -> list[str]:
     samples = case.samples()
     (small, back), (large, _) = case.ours(samples, 1), case.ours(case.samples(10), 1)
-    times = best_times([small, large], 1, rounds=3)
+    times = best_times([small, large], 1, 3, time.thread_time)
     corner = case.ours(samples[:16], 1)[0]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         peaks = [*pool.map(peak_over_result, [small, partial(back, small())], [corner, corner])]
