@@ -30,6 +30,7 @@ from .transform.packets import PacketCoefficients as PacketCoefficients
 from .transform.packets import ilwpt as ilwpt
 from .transform.packets import lwpt as lwpt
 from .transform.streaming import StreamingLwt as StreamingLwt
+from .transform.streaming_inverse import StreamingIlwt as StreamingIlwt
 from .transform.undecimated import UndecimatedCoefficients as UndecimatedCoefficients
 from .transform.undecimated import iswt as iswt
 from .transform.undecimated import swt as swt

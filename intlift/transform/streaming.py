@@ -1,16 +1,39 @@
 """The transform of a signal that arrives in pieces."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from intlift import limits
 from intlift.errors import InputError
-from intlift.scheme import IntegerScheme
+from intlift.scheme import IntegerScheme, IntegerStep, Scheme, Step
 from intlift.scheme.common import radius_of
 from intlift.transform.arguments import checked_mode, scheme_of
 from intlift.transform.decimated import lwt
 from intlift.transform.samples import as_floats, as_integers, as_numbers
 from intlift.wavelets.sources import Wavelet
+
+
+def streamable_mode(scheme: Scheme | IntegerScheme, mode: str | None) -> str:
+    mode = scheme.mode if mode is None else checked_mode(mode)
+    if mode == "periodization":
+        raise InputError(
+            'the edge rule "periodization" cannot stream: the first results need the last samples'
+        )
+    return mode
+
+
+def margin_of(steps: Iterable[Step | IntegerStep], mode: str) -> int:
+    """An even count of samples, past which a cut in a line changes no result."""
+    radius = radius_of(steps, mode)
+    return max(2, radius + radius % 2)
+
+
+def as_int64(integers: np.ndarray) -> np.ndarray:
+    if integers.dtype == np.uint64 and integers.max(initial=0) >> 63:
+        raise InputError("these values are too large to transform in 64-bit integers")
+    return integers.astype(np.int64)
 
 
 class StreamingLwt:
@@ -22,14 +45,9 @@ class StreamingLwt:
 
     def __init__(self, wavelet: Wavelet, level: int = 1, *, mode: str | None = None) -> None:
         self._scheme = scheme_of(wavelet)
-        self._mode = self._scheme.mode if mode is None else checked_mode(mode)
-        if self._mode == "periodization":
-            raise InputError(
-                'the edge rule "periodization" cannot stream: the first results need the last samples'
-            )
+        self._mode = streamable_mode(self._scheme, mode)
         self._levels = limits.whole_number("level", level, 1, limits.LEVELS)
-        radius = radius_of(self._scheme.steps, self._mode)
-        self._radius = max(2, radius + radius % 2)
+        self._radius = margin_of(self._scheme.steps, self._mode)
         # For each level: the samples that are still needed, and how many of them have given their results.
         self._held: list[np.ndarray] = []
         self._done: list[int] = []
@@ -37,12 +55,7 @@ class StreamingLwt:
     def push(self, samples: ArrayLike) -> list[np.ndarray]:
         """Takes the next samples, however few."""
         array = as_numbers(samples)
-        if not isinstance(self._scheme, IntegerScheme):
-            array = as_floats(array)
-        elif (array := as_integers(array)).dtype == np.uint64 and array.max(initial=0) >> 63:
-            raise InputError("these values are too large to transform in 64-bit integers")
-        else:
-            array = array.astype(np.int64)
+        array = as_int64(as_integers(array)) if isinstance(self._scheme, IntegerScheme) else as_floats(array)
         if not self._held:
             self._held, self._done = [array[:0]] * self._levels, [0] * self._levels
         if array.shape[1:] != self._held[0].shape[1:]:
