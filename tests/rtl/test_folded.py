@@ -13,6 +13,7 @@ from intlift.rtl.base import cost_of
 from intlift.rtl.channels import folded, inverse, memories, program, rings, tasks
 from intlift.rtl.undecimated import waiting
 from tests.helpers import STREAMING_MODES, examples, integer_schemes, tuned_like, tuned_schemes
+from tests.rtl.test_channels import endless
 
 pytestmark = pytest.mark.needs("iverilog")
 
@@ -133,3 +134,15 @@ def test_an_undecimated_band_waits_in_a_ring_of_just_its_length(kind, clocks, mo
     monkeypatch.setattr(waiting, "BLOCK_BITS", 0)
     core = kind("5/3", **options)
     assert cost_of(core).memory_bits < rounded_up and check(core, (2, 60))
+
+
+@pytest.mark.parametrize("kind", [Forward1D, Inverse1D])
+@pytest.mark.parametrize(("channels", "levels"), [(1, 1), (2, 3)])
+def test_the_single_port_never_makes_an_endless_stream_wait(kind, channels, levels, monkeypatch, rng):
+    save_every_bit(monkeypatch)
+    options = {"bits": 8, "channels": channels, "levels": levels, "target": "up5k"}
+    roomy = cost_of(kind(SMALL_TUNED, clocks_per_sample=500, **options)).clocks_per_sample
+    clocks = roomy * 2**levels // (2**levels - 1) + 1
+    core = kind(SMALL_TUNED, clocks_per_sample=clocks, **options)
+    trace = endless(core, 40 + 15 * 2**levels // channels, rng, clocks - 1)
+    assert np.diff(trace.clocks["s_axis"]).max() == clocks and "SB_SPRAM256KA" in to_verilog(core, "slow")
