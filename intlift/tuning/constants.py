@@ -157,9 +157,13 @@ class _Search:
         self.room = room
         self.width = width
         self.cut = cut
-        self.free = list(range(len(self.model.start)))
-        start = self.model.settled(self.model.start[None], self.free, room)
-        self.beam = _Beam._make([*start, np.zeros(1), np.zeros((1, len(unscaled.lifts)), int)])
+        # A step of whole numbers rounds nothing, which any change would spoil.
+        start, owners = self.model.start, self.model.owners
+        whole = ~np.isin(owners, owners[np.abs(start - np.rint(start)) > 1e-9])
+        start[whole] = np.rint(start[whole])
+        self.free = np.flatnonzero(~whole).tolist()
+        first = self.model.settled(start[None], self.free, room)
+        self.beam = _Beam._make([*first, np.zeros(1), np.zeros((1, len(unscaled.lifts)), int)])
         widths = profile.widths[0]
         self.first_rounding = float(self.beam.rounding[0])
         self.bit_price = _DIGITS_A_BIT * (adders(profile.bits / 2).price + widths.adder_levels(0.4).price)

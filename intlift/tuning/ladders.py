@@ -26,6 +26,8 @@ _DYADIC_BITS = 16
 _LARGEST_TAP = 1 << 12
 _RATIOS = (1.0, 1.0, 0.5, 0.5**0.5, 0.84, 1.19, 2**0.5, 2.0)
 _PARENTS = 12
+# A scheme that is longer than the shortest by more steps takes part only if some of its forms are quieter.
+_SPARE_STEPS, _TASTED = 2, 6
 _OUT_OF_REACH = 1e12
 
 
@@ -127,10 +129,16 @@ class Pool:
         self._bits = bits
         self._seen: set[tuple[object, ...]] = set()
         self._random = random.Random(0)
-        for scheme in schemes:
+        shortest, quietest = min(len(scheme.steps) for scheme in schemes), math.inf
+        for scheme in sorted(schemes, key=lambda scheme: len(scheme.steps)):
             ladder = float_ladder(scheme)
-            real = ladder.matrix()
-            for form in forms_of(scheme, scale):
+            real, forms = ladder.matrix(), list(forms_of(scheme, scale))
+            tasted = (self._enter(form.unscaled, real) for form in forms[:: len(forms) // _TASTED + 1])
+            floor = min((entrant.floor for entrant in tasted if entrant), default=math.inf)
+            if len(scheme.steps) > shortest + _SPARE_STEPS and floor >= quietest:
+                continue
+            quietest = min(quietest, floor)
+            for form in forms:
                 self._enter(form.unscaled, real)
             if relift and scale == "lift" and is_nearest_neighbour(ladder):
                 for lifting in _plain_liftings(ladder):

@@ -48,8 +48,8 @@ class Search:
     def __init__(self, schemes: Sequence[Scheme], bits: int, scale: str, mode: str, relift: bool) -> None:
         self._bits = bits
         self._mode = mode
-        self._effort = min(1.0, (_USUAL_STEPS / max(1, len(schemes[0].steps))) ** 2)
-        self._pool = Pool(schemes[: self._count(len(schemes))], bits, scale, relift)
+        self._effort = min(1.0, (_USUAL_STEPS / max(1, min(len(scheme.steps) for scheme in schemes))) ** 2)
+        self._pool = Pool(schemes, bits, scale, relift)
         self._quietest = self._pool.breed(
             lambda entrant: entrant.floor, self._pool.entrants[:], self._count(_QUIET_TRIES)
         )[: self._count(_FITTED)]
@@ -96,9 +96,11 @@ class Search:
         if room <= 0:
             return
         ladders = cheap_constants(entrant.unscaled, entrant.profile, room, width)[: 1 + width // 32]
-        # Plain rounding is sometimes lucky in terms that a step's two constants share.
-        for frac_bits in range(self._bits - 1, min(self._bits + 2, _MOST_LUCKY_BITS)):
-            ladders.append(entrant.unscaled._replace(lifts=rounded(entrant.unscaled.lifts, frac_bits)))
+        # Plain rounding is sometimes lucky in terms that a step's two constants share, and it cannot fail.
+        lucky = range(self._bits - 1, min(self._bits + 2, _MOST_LUCKY_BITS))
+        for frac_bits in lucky if ladders else range(self._bits - 1, self._bits + 9, 2):
+            lifts = rounded(entrant.unscaled.lifts, min(frac_bits, limits.CUT_FRACTION_BITS))
+            ladders.append(entrant.unscaled._replace(lifts=lifts))
         for unscaled in ladders:
             profile = Profile(unscaled, self._bits)
             z = entrant.profile.response.z
@@ -180,7 +182,7 @@ class Search:
             return sorted(pairs, key=lambda pair: round(pair[1].logic.price * edge_factor(pair[0]), 2))
 
         first = tuned(screened[: self._count(_TUNED)], _NARROW_BEAM) or tuned(self._quietest, _NARROW_BEAM)
-        finalists = []
+        finalists: list[tuple[float, Design]] = []
         for entrant, design in first[: self._count(_FITTED)]:
             better = self._cheapest(entrant, noise, max(_NARROW_BEAM, self._count(_WIDE_BEAM))) or design
             finalists += self._with_edges(min(design, better, key=_price))

@@ -20,8 +20,6 @@ _OVER_ROUNDING, _UNDER_ONE, _OVER_THE_QUIETEST = 1.12, 0.95, 1.05
 # Whole constants have no rounding noise.
 _LEAST_NOISE = 0.01
 _FINE_BITS = 32
-# Schemes with more steps than the shortest by over this many never win.
-_SPARE_STEPS = 2
 
 
 def _alignments(bank: FilterBank) -> list[FilterBank]:
@@ -44,9 +42,6 @@ def search_for(
     if realign:
         for bank in _alignments(factor(source).filter_bank()):
             schemes += sound_schemes(bank, wide=wide, count=CANDIDATES // 4)
-        schemes.sort(key=lambda scheme: len(scheme.steps))
-    most = min(len(scheme.steps) for scheme in schemes) + _SPARE_STEPS
-    schemes = [scheme for scheme in schemes if len(scheme.steps) <= most or wide]
     return Search(schemes, bits, scale, mode, relift=True)
 
 
