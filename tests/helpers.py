@@ -17,6 +17,7 @@ from PIL import Image
 
 import intlift
 from intlift import FilterBank, IntegerScheme, IntegerStep
+from intlift.tuning.sharing import shared_sums
 
 PYWAVELETS = [name for name in pywt.wavelist(kind="discrete") if name != "dmey"]
 STREAMING_MODES = ["reflect", "zero", "clamp", "linear", "quadratic", "cubic"]
@@ -187,11 +188,12 @@ def tuned_schemes(draw, modes=("fitted", "fitted", "fitted", "zero", "reflect"),
 
 
 def tuned_like(name, bits):
-    """A name's default steps, with the cuts and the kinds of edge that a tuned scheme has, and no search."""
+    """A name's default steps, with the cuts, shared sums and edges of a tuned scheme, and no search."""
     scheme = intlift.integer_scheme(name, frac_bits=bits + 1)
     edges = itertools.cycle([None, ((1, 1), 1), None, ((0, 1), 0), ((2, 1, 1), 2)])
     steps = [
         dataclasses.replace(step, cut=max(0, step.shift - 3), start=next(edges), end=next(edges))
         for step in scheme.steps
     ]
+    steps = [dataclasses.replace(step, shared=shared_sums(step)[:2][-1]) for step in steps]
     return dataclasses.replace(scheme, steps=steps, mode="fitted")

@@ -19,6 +19,7 @@ from intlift.integer.level_errors import (
 )
 from intlift.integer.noise import ladder_of
 from intlift.scheme import IntegerScheme
+from intlift.scheme.cut_sums import Group
 from intlift.scheme.edges import add_step, edge_rule
 
 # Work is counted in weights updated. Levels are analysed together while that stays below the first
@@ -51,9 +52,12 @@ def interleaved(scheme: IntegerScheme) -> IntegerScheme:
     steps = []
     for step in scheme.steps:
         other_band = 1 if step.target == "even" else -1
-        steps.append(
-            replace(step, weights={2 * offset + other_band: w for offset, w in step.weights.items()})
-        )
+        weights = {2 * offset + other_band: weight for offset, weight in step.weights.items()}
+        shared = [
+            Group(tuple((2 * offset + other_band, factor) for offset, factor in factors), weight)
+            for factors, weight in step.shared
+        ]
+        steps.append(replace(step, weights=weights, shared=shared))
     mode = {"reflect": "periodization", "fitted": "clamp"}.get(scheme.mode, scheme.mode)
     return replace(scheme, steps=steps, mode=mode)
 

@@ -128,3 +128,12 @@ def test_a_lossy_inverse_is_bounded_by_what_its_worst_coefficients_reach(name):
         worst = np.where(intlift.ilwt(unit) > 0, port.max, port.min)
         reached = max(reached, intlift.ilwt(intlift.Coefficients.from_array(worst, scheme, 1, axes=1)).max())
     assert 0.99 * level.input.max < reached <= level.input.max
+
+
+@given(tuned_schemes())
+def test_undecimated_bounds_hold_for_tuned_steps(scheme):
+    (level,) = undecimated_ranges(Decomposition([Axis(scheme, 1)]), Range(-2, 1))
+    lines = np.indices([4] * 6).reshape(6, -1) - 2
+    bands = intlift.swt(lines, scheme, axis=0, mode=scheme.mode).to_list()
+    for band, proven in zip(bands, level.passes[0].bands, strict=True):
+        assert proven.min <= band.min() and band.max() <= proven.max
