@@ -2,10 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-all lint
+.PHONY: demo test test-all lint docs
 
 demo: $(VENV)/.has-base
-	$(BIN)/intlift build db4 --bits 12 -o build/db4
+	$(BIN)/intlift build db4 --bits 24 --tune -o build/db4
 
 test: $(VENV)/.has-test
 	$(BIN)/pytest -n auto --dist worksteal -m "not slow"
@@ -18,6 +18,10 @@ lint: $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m docs.tools
+	$(BIN)/mkdocs build
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
