@@ -1,6 +1,6 @@
 """The benchmarks' pictures."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -35,4 +35,22 @@ def draw_efficiency(path: Path, cores: Mapping[str, float], peer: float) -> None
     axes.tick_params(axis="y", labelsize=8)
     axes.margins(x=0.1, y=0.02)
     axes.invert_yaxis()
+    path.write_bytes(figure_bytes(figure, path.suffix))
+
+
+def draw_cells_against_noise(
+    path: Path, wavelets: Mapping[str, Mapping[str, Sequence[tuple[float, int]]]]
+) -> None:
+    """Each wavelet has the (noise, cells) of each kind of design."""
+    figure = Figure(figsize=(10, 3.2), layout="constrained")
+    panels = figure.subplots(1, len(wavelets), sharex=True, sharey=True)
+    for axes, (wavelet, designs) in zip(panels, wavelets.items(), strict=True):
+        for (design, points), style in zip(designs.items(), ("o-", "s--"), strict=True):
+            axes.plot(*zip(*sorted(points), strict=True), style, label=design)
+        axes.set(xscale="log", xlabel="noise, LSB RMS", title=wavelet)
+        axes.set_xticks([0.5, 1, 2, 4, 8], ["0.5", "1", "2", "4", "8"])
+        axes.minorticks_off()
+        axes.grid(alpha=0.3)
+    panels[0].set(ylabel="ECP5 logic cells", ylim=(0, None))
+    panels[0].legend()
     path.write_bytes(figure_bytes(figure, path.suffix))
