@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Lifting cores beside a plain FIR: logic, clock rate, multipliers and line memory."""
 
 import argparse

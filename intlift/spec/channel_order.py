@@ -17,8 +17,7 @@ import numpy as np
 
 from intlift.scheme import IntegerScheme
 from intlift.scheme.fitted import edges_of
-from intlift.spec.channel_steps import level_lag
-from intlift.spec.plan import Window, steps_in_turn
+from intlift.spec.plan import Window, level_lag, steps_in_turn
 
 if TYPE_CHECKING:
     from intlift.spec.core import CoreSpec

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from intlift.scheme.tree import full_tree, phase_of
 from intlift.spec.channel_order import stages_allowed
-from intlift.spec.channel_steps import level_lag
+from intlift.spec.plan import level_lag
 
 if TYPE_CHECKING:
     from intlift.spec.core import CoreSpec

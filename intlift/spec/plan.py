@@ -181,3 +181,8 @@ def pass_lag(scheme: IntegerScheme, arrival: Arrival, *, inverse: bool) -> int:
     """The lag of all the steps together. Both bands leave with it."""
     windows = [Window.of(step, scheme.mode) for step in steps_in_turn(scheme, inverse)]
     return max(step_lags(windows, arrival), default=0)
+
+
+def level_lag(scheme: IntegerScheme, *, inverse: bool, undecimated: bool = False) -> int:
+    """The lag of a channel core's level, in pairs. Undecimated, it is in distances between neighbours."""
+    return pass_lag(scheme, Arrival.UNDECIMATED if undecimated else Arrival.PAIR, inverse=inverse)

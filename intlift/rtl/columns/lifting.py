@@ -30,7 +30,7 @@ def _signed(
 
 
 def smallest_form(chain: Chain, delay: int | None = None) -> Form:
-    """Of those that lag by `delay` rows, if that is given."""
+    """The form with the fewest bits of line memory. With `delay`, it must lag by that many rows."""
     forms: list[Form] = [WholeRows(chain)]
     if partial_sums.suits(chain):
         forms.append(partial_sums.PartialSums(chain))
@@ -47,7 +47,7 @@ def lifted_lanes(rows: Rows, form: Form) -> list[Word]:
 
 
 def lift_columns(rows: Rows, form: Form) -> BeatWords:
-    """The finished rows. The tags in `_USED_UP` are gone, `odd_row` tells of them, and `start` is new."""
+    """The beats of the finished rows, with the tags `odd_row` and `start` in place of `_USED_UP`."""
     beat = rows.beat
     lanes = lifted_lanes(rows, form)
     valid = rows.now(beat.valid) & rows.flag("real_row", form.delay)

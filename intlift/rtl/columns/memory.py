@@ -11,7 +11,10 @@ from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 
 
 class Rows:
-    """Facts about the row that arrives (age 0) and those before it. Ask at later and later stages."""
+    """Flags of the arriving row, and of those above it. A row's *age* is how many rows ago it arrived.
+
+    The flags are values of `stage`, which only grows: call `advance` before asking about a later one.
+    """
 
     def __init__(self, pipe: Pipeline, beat: BeatWords, addresses: int) -> None:
         self.pipe = pipe
@@ -30,7 +33,7 @@ class Rows:
         return self.pipe.at(word, self.stage).value
 
     def flag(self, name: str, age: int) -> Value:
-        """Whether the row of this age is a `real_row`, or its frame's `final_row`."""
+        """`real_row`: the row of this age lies in a frame. `final_row`: it is the last of its frame."""
         flags = self._flags.setdefault(name, [self.beat.tags[name]])
         while len(flags) <= age:
             flop = self.pipe.flop(f"{name}{len(flags)}", reset=True)
@@ -47,7 +50,7 @@ class Rows:
         return self.pipe.at(self.beat.valid, stage).value
 
     def exists(self, age: int, position: int) -> Value:
-        """Whether the frame of the row of this age has a row `position` below it. Frames never touch."""
+        """Whether the row `position` below that of this age is in its frame. A gap parts two frames."""
         side = 1 if position > 0 else -1
         return selection.all_of([self.flag("real_row", age - p) for p in range(side, position + side, side)])
 

@@ -1,8 +1,8 @@
-"""A pass down the columns that keeps one word a step. It suits symmetric nearest-neighbour steps.
+"""A pass down the columns with one word of line memory a step. It suits symmetric nearest-neighbour steps.
 
-The word takes turns: it holds a source row until the target row below arrives, and then the target
-with half of its sum, until the next source row completes it. That keeps the sum's fraction bits, so
-it pays only where there are few.
+A target row needs the source rows above and below it. The word holds the row above until the target arrives.
+It then holds the target plus that row's share, until the row below completes the sum. The partial sum keeps
+all its fraction bits, so this form is the smaller only where there are few.
 """
 
 from collections.abc import Sequence
@@ -47,14 +47,15 @@ def _word_range(lift: Lift) -> Range:
 
 
 def _is_inverted(lift: Lift) -> bool:
-    """To subtract a bare source row, the target goes in inverted, and so does the sum come out."""
+    """A row of weight -1 is added to the inverted target, as `t - s` is `~(~t + s)`."""
     return lift.step.sign * lift.step.weights[1] == -1
 
 
 class _Control(NamedTuple):
-    """What all lanes of a step share. The target row arrives while `opening`.
+    """The control that all lanes of a step share.
 
-    The source row that is added is `present` in the frame, and counts `twice` at an edge.
+    `opening` is high while a target row arrives, and low while a source row does. `present` says that the
+    source row to be added lies in the frame. `twice` says that it also stands in for a missing one.
     """
 
     lift: Lift
@@ -77,7 +78,7 @@ class PartialSums:
 
     def build(self, rows: Rows, lanes: Sequence[Word]) -> list[Word]:
         pipe = rows.pipe
-        # A row is one word if it is even and another if it is odd, and the next step does the choosing.
+        # A lane has two words: its value if the row is even, and if it is odd. The next step chooses.
         pairs = [(word, word) for word in lanes]
         for age, lift in enumerate(self.chain.lifts):
             pipe.section = lift.title
@@ -98,7 +99,7 @@ class PartialSums:
         stage = rows.advance(max(pipe.stage_for([word for pair in pairs for word in pair], MUX), earliest))
         memory = LineMemory(rows, f"{lift.name}_memory", self.words[age], stage)
         control = self._control(rows, lift, age)
-        # A bare even row never counts twice as it comes, so it needs no picking out.
+        # With an odd target only the stored row can count twice, and a weight of 1 needs no product.
         summed = _plain_sum if abs(step.weights[1]) == 1 and lift.target == 1 else _picked_sum
         results, stored = [], []
         for n, (pair, held) in enumerate(zip(pairs, memory.words, strict=True)):
@@ -159,7 +160,10 @@ def _add_once_or_twice(pipe: Pipeline, name: str, control: _Control, base: Word,
 def _picked_sum(
     pipe: Pipeline, name: str, control: _Control, target: Word, source: Word, held: Word
 ) -> tuple[Word, Word, Word]:
-    """The sum, the source row that passes on, and what the memory keeps. The source is picked out first."""
+    """The sum, the source row for the next step, and what the memory keeps.
+
+    Multiplexers first sort the arriving word and the stored one into the source and what it is added to.
+    """
     step, values, opening = control.lift.step, control.values, control.opening
     base = pipe.logic(f"{name}_base", values, MUX, Mux, opening, target, held)
     passing = pipe.logic(
@@ -184,7 +188,7 @@ def _picked_sum(
 def _plain_sum(
     pipe: Pipeline, name: str, control: _Control, target: Word, source: Word, held: Word
 ) -> tuple[Word, Word, Word]:
-    """The same, with one multiplexer fewer: the held word and the new one are added, whichever is which."""
+    """The same for a weight of 1 or -1. The two words are added unsorted, which saves a multiplexer."""
     values, opening = control.values, control.opening
     arriving = Mux(control.present, Mux(opening.value, target.value, source.value), 0)
     either = Range.union([Range(0, 0), target.range, source.range])

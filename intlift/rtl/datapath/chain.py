@@ -61,7 +61,7 @@ def _either(first: Ranges, second: Ranges) -> Ranges:
 
 
 def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str = "") -> Chain:
-    """An inverse core retraces the forward one's values, so it has the same ranges, backwards."""
+    """An inverse pass goes back through the forward one's values, so it has the same ranges."""
     lifts, ranges = [], (proven.input, proven.input)
     for number, (step, result) in enumerate(zip(scheme.steps, proven.steps, strict=True), 1):
         if step.weights:

@@ -74,10 +74,10 @@ def complement_of(values: Range) -> Range:
 
 
 def complemented(pipe: Pipeline, word: Word) -> Word:
-    """`-1 - word`, past its next register. The low half is inverted before that, and the rest after.
+    """`~word`, registered. The low half is inverted before the register, and the high half after it.
 
-    On iCE40 a subtraction needs inverters before the carry chain, and its low bits have no time for
-    them. On ECP5 it is the high bits of the adder before that have none.
+    An iCE40 subtracts with inverters before the carry chain. A chain's low bits have no time for a gate
+    before them, and its high bits have none for a gate after them.
     """
     low_half = (1 << word.range.bits // 2) - 1
     stored = pipe.register(replace(word, value=word.value ^ low_half, name=f"{word.name}_flipped"))
@@ -86,7 +86,7 @@ def complemented(pipe: Pipeline, word: Word) -> Word:
 
 
 def times(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> Word:
-    """On multipliers. A word that is too wide for one goes in two parts, and a very short part in a table."""
+    """`word * factor`. A word too wide for a multiplier is split, and a very short part is looked up."""
     low_bits = word.range.bits + (not word.range.signed) - widest_factor(pipe)
     if low_bits <= 0:
         return multiplied(pipe, name, values, word, factor)

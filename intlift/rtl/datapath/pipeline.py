@@ -1,4 +1,8 @@
-"""Words that know their range and their place in a pipeline, and the registers between them."""
+"""A pipeline: words that know their range and their stage, and the registers between the stages.
+
+Logic is added with `Pipeline.logic`, which gives it the earliest stage that has all its inputs and enough
+time left. Registers are made only when a word is needed in a later stage.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +32,7 @@ def word_in(value: Value, values: Range) -> Value:
 
 @dataclass(frozen=True, eq=False)
 class Word:
-    """A value that lies `stage` registers down the pipeline, and `depth` of logic past the last one."""
+    """A value with `stage` registers before it, and logic of delay `depth` after the last of them."""
 
     value: Value
     range: Range
@@ -161,7 +165,8 @@ class Pipeline:
     def enable(self, loads: int = 1, *, gated: bool = False) -> Value:
         """High when the pipeline advances: one of several equal registers, which `leaving` drives.
 
-        Gates get registers of their own. The others may be put beside a global buffer, far from any logic.
+        An enable that is `gated` with other logic gets its own copies, since the tools may put the plain ones
+        beside a global buffer, far from any logic.
         """
         if not self.options.backpressure:
             return Const(1)

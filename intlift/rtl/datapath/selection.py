@@ -40,7 +40,7 @@ def stood_in(pipe: Pipeline, name: str, edge: StandIn, samples: Mapping[int, Wor
 
 
 def condition(tree: Tree, holds: Callable[[Leaf], bool], exists: Callable[[int], Value]) -> Value | bool:
-    """Whether the leaf that is chosen is one that `holds`."""
+    """Whether `holds` is true of the leaf that the tree picks."""
     if not isinstance(tree, Choice):
         return holds(tree)
     present, absent = condition(tree.present, holds, exists), condition(tree.absent, holds, exists)
@@ -61,7 +61,7 @@ def selected(tree: Tree, exists: Callable[[int], Value], sample: Callable[[int],
 def value_and_zero(
     tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value]
 ) -> tuple[Value, Value | bool]:
-    """The tree without its empty leaves, and when one of those is chosen."""
+    """The tree's value if the leaf is not empty, and the condition under which it is empty."""
 
     def unless_zero(node: Tree) -> Value | None:
         if not isinstance(node, Choice):

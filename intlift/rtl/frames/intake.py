@@ -1,4 +1,4 @@
-"""A stream's beats, matched with the raster's ticks. All handling of bad frames is here."""
+"""The input register of a 2-D core. It matches beats with the raster's ticks, and handles bad frames."""
 
 from typing import Any
 
@@ -10,30 +10,31 @@ from intlift.rtl.frames.raster import PACE
 
 
 class Intake(wiring.Component):
-    """Holds one beat of `i` as `data`, until the raster steps over a tick that needs it.
+    """Holds one beat of `i` as `data`, until the raster reaches the tick that needs it.
 
-    The hand is `empty`, or holds a `head`, which has `start`, or a `plain` beat.
-    `satisfied` lets the raster step. The parent raises `step` once all its intakes are satisfied. A tick
+    The register is `empty`, or holds a `head`, which is a beat with `start` set, or any other, `plain` beat.
+    `satisfied` says that the raster may move on. The parent raises `step` once all its intakes say so. A tick
     of the frame needs a beat only while `wanted` is high. Nothing changes without `advance`.
 
-    | state | flags | a head | a plain beat |
+    | state | flag that marks it | a head | a plain beat |
     |---|---|---|---|
-    | wait | `pace.waiting` | begins a frame, and clears `error` | is dropped, and raises `error` |
-    | take | `hungry` | is a fault, and waits for the next frame | is taken; a wrong `last` is a fault |
-    | run | neither | waits | waits |
+    | between frames | `pace.waiting` | begins a frame, and clears `error` | is dropped, and raises `error` |
+    | a beat is due | `hungry` | is a fault, and is kept | is taken; a wrong `last` is a fault |
+    | none is due | neither | waits | waits |
 
-    While the size is not `legal`, a waiting intake drops heads too.
+    Between frames, heads are dropped too while the size on the ports is not `legal`.
 
-    A fault raises `error` two clocks later. The state is then run until the frame ends, so a frame that
+    A fault raises `error` two clocks later. No more beats are then due until the frame ends, so a frame that
     has begun always comes out whole, with filler. `keep` is ignored, since the width decides it.
 
-    - `check_last` is for the user's streams. Those between levels go by the count.
-    - `alone` promises that `step` is `satisfied`, which makes `ready` faster. Only a frame's first step may
-      come later: the intake `opens` the frame, and the parent steps once it `may_begin`.
-    - With `counted`, a plain beat begins a frame too, so that several streams stay in step. It raises
-      `error`. After a fault, the intake is `hunting`, and only a head will do.
-    - With `late`, `data` comes a clock after the flags. That takes `ready` off the enables of its flip-flops.
-    - A beat with a `dest` must have that of the input `dest`, like its `last`.
+    - `check_last` is for the user's streams. A stream between two levels cannot have a wrong `last`.
+    - `alone` says that this is the raster's only intake. Then `step` equals `satisfied`, and `ready` takes
+      fewer gates. Only a frame's first step may come later: the intake `opens` the frame, and the parent
+      steps once it `may_begin`.
+    - With `counted`, a plain beat begins a frame too, and raises `error`. That keeps several streams in step
+      when one lacks its `start`. After a fault, the intake is `hunting`: only a head begins a frame.
+    - With `late`, `data` comes a clock after the flags. Then `ready` need not drive its flip-flops' enables.
+    - A beat's `dest`, if it has one, must equal the input `dest`.
     - On a stream with no `ready`, a beat that would have to wait is lost, which is a fault.
     """
 

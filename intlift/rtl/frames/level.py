@@ -29,7 +29,7 @@ def frame_pipeline(site: Site, prefix: str = "") -> Pipeline:
 
 
 class FrameLevel:
-    """Call `take` for each input stream, then `passes`. The caller closes the pipeline `pipe`."""
+    """Call `take` for the input stream, then `passes`. The caller ends `pipe` with `leaving`."""
 
     def __init__(self, site: Site, number: int, legal: Value) -> None:
         self.site = site
@@ -46,13 +46,13 @@ class FrameLevel:
 
     @property
     def flush_rows(self) -> int:
-        """A column knows that a frame has ended by the rows that follow it, so there is at least one."""
+        """The rows to run after a frame. They also tell the columns that it has ended, so one at least."""
         return max(1, self.delay) if self.has_columns else 0
 
     def take(
         self, name: str, port: stream.Interface, signature: stream.Signature, **behaviour: bool
     ) -> BeatWords:
-        """The beats of a stream, each with its place in the frame. `behaviour` is for its `Intake`."""
+        """A stream's beats, tagged with where they lie in the frame. `behaviour` is for its `Intake`."""
         intake = self._intake(name, port, signature, **behaviour)
         tick = self._tick
         keep = [Word(tick.keep[n] if n else Const(1), BIT, f"keep{n}") for n in range(self.geometry.lanes)]
@@ -112,7 +112,7 @@ class FrameLevel:
         return intake
 
     def _lanes(self, intake: Intake, name: str, stride: int) -> list[Word]:
-        """The words in an intake's hand, whose pixels go to every `stride`-th lane."""
+        """The words that an intake holds. Its pixels go to every `stride`-th lane."""
         components = self.site.spec.options.components
         return [
             zero_unless(self.pipe, word, intake.present & self._tick.keep[index // components * stride])

@@ -1,4 +1,9 @@
-"""The sequencer of one level: where each beat lies in the frame, and the rows of flush after it."""
+"""The counters of one level, which say where each beat lies in the frame.
+
+A *tick* is one move of the counters: a beat of the frame, a beat of the flush, or an idle clock. The *flush*
+is the rows that are run after the frame's last one, to bring the rest of the results out of the line
+memories.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -52,7 +57,7 @@ class Geometry:
         return max(1, (self.beats_in_row - 1).bit_length())
 
 
-# How the raster sets the pace of an intake.
+# What the raster tells an intake: whether a frame is under way, and whether the next tick needs a beat.
 PACE = wiring.Signature(dict.fromkeys(("waiting", "will_wait", "started", "next_is_real", "last"), Out(1)))
 
 
@@ -73,9 +78,9 @@ def tick_signature(geometry: Geometry) -> wiring.Signature:
 
 
 class Raster(wiring.Component):
-    """Offers one `tick` after another, and moves on when `step` is high. Nothing changes without `advance`.
+    """Shows the current `tick`, and moves to the next when `step` is high. Nothing changes without `advance`.
 
-    | state | flags | `tick` | it ends |
+    | state | flags that are high | the tick is | the state ends |
     |---|---|---|---|
     | rest | | none; `step` stays low | after one clock |
     | wait | `waiting` | the frame's first beat | with its step |
@@ -83,9 +88,10 @@ class Raster(wiring.Component):
     | flush | `started`, `is_beat` | a beat of a row below the frame | with the `last` beat |
     | pad | `started` | an idle clock | when the row has had `shortest_row` ticks |
 
-    A frame is its rows and then `flush_rows` more, each padded if it is short. Reset leads to rest.
-    `width` and `height` are read in rest and wait, a clock before they count. `next_is_real` says
-    that the next clock is in the state row. The states are flags, which keeps the logic two gates deep.
+    A frame is its rows and then `flush_rows` more. A short row is padded, so that a line memory has written a
+    column before it is read again. Reset leads to rest. `width` and `height` are read in rest and wait, a
+    clock before they are used. `next_is_real` says that the next clock is in the state row. The states are
+    flags and not an FSM, which keeps the logic two gates deep.
     """
 
     def __init__(self, geometry: Geometry, *, flush_rows: int, shortest_row: int = SHORTEST_ROW) -> None:

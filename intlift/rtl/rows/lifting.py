@@ -125,7 +125,7 @@ def with_column_parity(pipe: Pipeline, name: str, beat: BeatWords) -> BeatWords:
 
 
 def lift_rows(pipe: Pipeline, chain: Chain, beat: BeatWords) -> BeatWords:
-    """The beat's tags travel along with it."""
+    """All the steps of a chain along the line. The beat's tags come out with it."""
     tags = list(beat.tags)
     lanes = [_proven(beat, slot, word, chain.input) for slot, word in enumerate(beat.lanes)]
     beat = with_column_parity(pipe, chain.name, replace(beat, lanes=lanes))

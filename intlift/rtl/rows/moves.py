@@ -1,7 +1,7 @@
-"""Runs of exact steps that only move samples about, such as a quarter turn of the pairs.
+"""Runs of exact steps that together only move or negate samples, such as three that swap the two bands.
 
-A run becomes one multiplexer. Where it negates a band, the band stays as it is, and later steps take
-the sign into their own.
+Such a run becomes one multiplexer. If it negates a whole band, the negation is put off: later steps take the
+sign into their weights.
 """
 
 import functools
@@ -21,7 +21,10 @@ Signs = tuple[int, int]
 
 
 class Move(NamedTuple):
-    """By (lane, parity): the sample that goes there, and a tree with empty leaves unless it is negated."""
+    """A run as multiplexers. The trees are by the lane and the parity of the result.
+
+    `sources` picks the sample that goes there. `negations` has an empty leaf wherever that keeps its sign.
+    """
 
     name: str
     sources: dict[tuple[int, int], decisions.Tree]

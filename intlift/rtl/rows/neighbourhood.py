@@ -17,10 +17,11 @@ def stand_in_tag(side: Side, component: int) -> str:
 
 
 class Neighbourhood:
-    """A beat, with the samples around it and the knowledge of which of them exist.
+    """Registers that give a beat the samples around it, and flags that say which of those the line has.
 
-    To see ahead, a beat is held until the next one arrives. One that ends its line goes on at once,
-    so lines drain unaided. `room` is the delay of the logic that will read the samples at `stage`.
+    To see ahead, a beat is held until the next one arrives. The last beat of a line goes on at once, so a
+    line comes out with no more input. All values are those of `stage`, where there is time for `room` of
+    logic.
     """
 
     def __init__(

@@ -21,10 +21,10 @@ _FREE_BITS = 4
 
 
 class OperandRegister:
-    """It holds and clears by the flip-flops' own enable and reset inputs, which cost no logic.
+    """A register that holds and clears by the flip-flops' own enable and reset inputs, at no cost in LUTs.
 
-    Flip-flops with those cannot share a tile with others, so they land further from the carry chain. Its
-    lowest bits have no time for that, so they use gates. A stall or a frame's control is slower anyway.
+    Such flip-flops cannot share a tile with others, so they are placed further from the carry chain. In the
+    fastest cores the lowest bits have no time for that route, and use gates.
     """
 
     def __init__(self, pipe: Pipeline, name: str, values: Range, *, cleared: bool) -> None:

@@ -24,7 +24,7 @@ from intlift.spec.core import datapath_ranges, schedule_of
 
 
 class _TurnRows(Rows):
-    """The rows of a level do not follow each other here, so what is known of them comes as tags."""
+    """Other levels' rows come between those of one level, so the sequencer sends the flags as tags."""
 
     def flag(self, name: str, age: int) -> Value:
         tags = self.beat.tags

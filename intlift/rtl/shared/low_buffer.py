@@ -1,4 +1,4 @@
-"""The row of the low band that one turn makes and the next one takes."""
+"""The buffer between two levels of a shared core. It holds one row of the low band."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,11 +12,12 @@ from intlift.rtl.shared.sequencer import Layout
 
 
 class LowBuffer:
-    """The row lies packed to full beats. Each half of a beat is in a memory of its own.
+    """One level's turn writes the row, and the next level's turn reads it.
 
-    A turn begins only when its whole row is here, so neither side needs a handshake. Forward, a turn
-    overwrites words that it has read. An inverse turn writes faster than it reads, so levels take two
-    regions in turn.
+    The low band is every other pixel, so one side has half a beat where the other has a whole one. Each half
+    of a beat therefore has a memory of its own. A turn begins only when its whole row is here, so neither
+    side needs a handshake. A forward turn overwrites words that it has read. An inverse turn writes faster
+    than it reads, so odd and even levels use two regions.
     """
 
     def __init__(self, pipe: Pipeline, layout: Layout, values: Range, components: int) -> None:
@@ -44,7 +45,7 @@ class LowBuffer:
         return Cat(place, odd_level) if self._has_regions else place
 
     def read(self, beat: BeatWords) -> list[Word]:
-        """For a tick at stage 0: a whole beat of pixels, or in an inverse core its even ones."""
+        """The pixels for the beat at stage 0: all of them, or in an inverse core the even ones."""
         pipe = self._pipe
         count = self._counted("low_read", beat, 0)
         address = self._address(count[1:] if self._inverse else count, ~beat.tags["level"].value[0])

@@ -1,4 +1,7 @@
-"""Which row of which level the shared datapath runs next. `spec/row_order.py` describes the order."""
+"""The state machine that picks the level and the row that the shared datapath runs next.
+
+A *turn* is one row of one level going through the datapath. `spec/row_order.py` has the order of the turns.
+"""
 
 import enum
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ TURN_GAP = 5
 
 @dataclass(frozen=True)
 class Layout:
-    """`history` is how many earlier rows the columns ask about."""
+    """The levels' sizes and their line memory. `history` is how many earlier rows the edge rule tests."""
 
     schedule: Schedule
     lanes: int
@@ -40,9 +43,12 @@ class Layout:
 
 
 def turn_signature(layout: Layout) -> wiring.Signature:
-    """A tick of a turn. Bit `n` of `real_rows` says that the row which went in `n` turns ago exists.
+    """What is known of one beat of a turn.
 
-    `gives_row` is for the core's output. `takes_low` and `gives_low` are for the buffer of the low band.
+    Bit `n` of `real_rows` says that the row which went in `n` turns of this level ago lies in the frame.
+    `in_columns` says that the level also runs down the columns. `gives_row` says that the turn's result goes
+    to the core's output. `takes_low` and `gives_low` say that the turn reads, or fills, the low band's
+    buffer.
     """
     flags = "running", "last", "start", "in_columns", "odd_row", "final_row"
     routes = "gives_row", "takes_low", "gives_low"
@@ -95,7 +101,7 @@ class Sequencer(wiring.Component):
         }
         level = Signal(len(turn.level), reset_less=True)
         deepest = Signal(reset_less=True)
-        # The row for the next turn has been made, and it has reached the buffer.
+        # The last turn made a low row for this one; and all of that row has reached the buffer.
         promised = Signal(reset_less=True)
         filled = Signal()
         started = Signal()
@@ -221,7 +227,7 @@ class Sequencer(wiring.Component):
 
     def _count_rows(self, m: Module, states: dict[_State, Signal], level: Signal) -> None:
         turn = self.turn
-        # The rows that are still to come after this one. It is negative in a turn of the flush.
+        # The rows that are still to come after this one. It is negative in the turns after the last row.
         left = Signal(SIZE_BITS + 1, reset_less=True)
         entry = Cat(left, ~turn.odd_row, turn.real_rows[:-1])
         stored = self._table(m, "heights", level, entry, states[_State.SETUP] | states[_State.STORE])

@@ -20,9 +20,8 @@ from intlift.rtl.undecimated.laps import Laps
 from intlift.rtl.undecimated.timeline import LaggedWord, LevelTiming, Timeline
 from intlift.rtl.undecimated.times import timed
 from intlift.rtl.undecimated.waiting import Point, held_back
-from intlift.spec.channel_steps import level_lag
 from intlift.spec.core import CoreSpec, datapath_ranges
-from intlift.spec.plan import Arrival
+from intlift.spec.plan import Arrival, level_lag
 
 
 def build_undecimated(site: Site) -> None:
