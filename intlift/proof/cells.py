@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Mapping
 
-from intlift.proof.outcomes import NotProved
 from intlift.proof.terms import ONE, ZERO, Bits, Terms, extended
 
 _COMPARISONS = ("$eq", "$ne", "$lt", "$le", "$gt", "$ge")
@@ -40,7 +39,8 @@ def computed(terms: Terms, kind: str, signed: bool, inputs: Mapping[str, Bits], 
             return tuple(map({"$and": terms.and_, "$or": terms.or_, "$xor": terms.xor}[kind], a, b))
         case "$xnor":
             return tuple(map(terms.not_, map(terms.xor, a, b)))
-    raise NotProved(f"it has an operator that the checker does not know, Yosys's {kind}")
+    # No core has any other operator, so its result may as well be anything.
+    return terms.variable(f"the result of {kind[1:]} (no. {len(terms.nodes)})", width)
 
 
 def _compared(terms: Terms, kind: str, a: Bits, b: Bits) -> int:

@@ -100,7 +100,7 @@ class _Proofs:
     def _line(self, facts: Values) -> bool:
         """Whether the core's whole behaviour is within reach, and so has been checked."""
         subject, ports, claim = self._subject, self._subject.line_ports, "that the core equals the scheme"
-        if ports is None or ports[0].count > _MOST_LANES or (subject.multipliers and self._netlist.blocks):
+        if ports is None or ports[0].lanes > _MOST_LANES or (subject.multipliers and self._netlist.blocks):
             return False
         if self.findings.faults:
             self.findings.fail(f"{claim}, which needs the stream rules")
@@ -112,7 +112,7 @@ class _Proofs:
             self.findings.add_line(subject)
         except NotProved as error:
             offsets = {int(offset) for step in subject.scheme["steps"] for offset in step["weights"]}
-            is_promised = ports[0].count == 2 and offsets <= {-1, 1} and not subject.multipliers
+            is_promised = ports[0].lanes == 2 and offsets <= {-1, 1} and not subject.multipliers
             if not is_promised and not isinstance(error, Refuted):
                 self.findings.not_proved.append(f"{claim}: {error}")
                 return False

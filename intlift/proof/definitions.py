@@ -41,13 +41,21 @@ class Step:
             for side in ("start", "end")
         )
         weights = tuple(sorted((int(offset), weight) for offset, weight in fields["weights"].items()))
-        numbers = [fields[name] for name in ("shift", "bias", "sign")]
+        shift, bias, sign = (fields[name] for name in ("shift", "bias", "sign"))
         shared = tuple(
             (tuple((int(offset), factor) for offset, factor in each["factors"].items()), each["weight"])
             for each in fields.get("shared", ())
         )
         return cls(
-            int(fields["target"] == "odd"), weights, *numbers, fields.get("cut", 0), start, end, shared
+            int(fields["target"] == "odd"),
+            weights,
+            shift,
+            bias,
+            sign,
+            fields.get("cut", 0),
+            start,
+            end,
+            shared,
         )
 
     def applied(self, target: Number, operands: Sequence[Number]) -> Number:

@@ -27,9 +27,14 @@ _RETRIES = 2
 
 def prove_line(machine: Machine, transform: Transform, ports: tuple[Slots, Slots]) -> None:
     """`ports` are the input's and the output's."""
+    _check_sources(machine)
+    if transform.output_range is not None:
+        (low, high), (least, most) = transform.output_range, ports[1].limits
+        if low < least or high > most:
+            raise NotProved(f"the coefficients may reach {low} and {high}, which m_axis_tdata cannot hold")
     stations = find_stations(machine, ports[0])
     guesses = find_results(machine, transform, ports, stations.last)
-    lanes, reach, retries = ports[0].count, 1, _RETRIES
+    lanes, reach, retries = ports[0].lanes, 1, _RETRIES
     while True:
         horizon = Horizon(lanes, -(-reach // lanes) + 1 + (lanes == 1), reach + lanes + 1)
         claims = Claims(machine, transform, ports, [likely[0] for likely in guesses], horizon)
@@ -48,6 +53,20 @@ def prove_line(machine: Machine, transform: Transform, ports: tuple[Slots, Slots
             if len(others) < 2:
                 raise
             del others[0]
+
+
+def _check_sources(machine: Machine) -> None:
+    """Only inputs and registers are read: no x, and no block."""
+    terms = machine.terms
+    known = {*machine.next, *(bit for bits in machine.inputs.values() for bit in bits)}
+    readers: list[tuple[str, Bits]] = [
+        (f"the register {terms.name_of(bit)}", (source,)) for bit, source in machine.next.items()
+    ]
+    readers += machine.outputs.items()
+    if not known.issuperset(terms.support(bit for _, bits in readers for bit in bits)):
+        for reader, bits in readers:
+            if strays := set(terms.support(bits)) - known:
+                raise NotProved(f"{reader} reads {terms.name_of(min(strays))}, which may have any value")
 
 
 @dataclass
@@ -110,18 +129,14 @@ class _Induction:
         seen = {
             station - 1,
             min(station, stations.last),
-            *(stations.of.get(bit, station - 1) for bit in support),
+            *(stations.of[bit] for bit in support),
         }
         seen |= {result.station for result in results}
         first = min(seen)
         # Whether a waiting beat leaves depends on the station before.
         while first in stations.waits:
             first -= 1
-        reads = [
-            tuple(bit for bit in support if stations.of.get(bit) == n) for n in range(first, max(seen) + 1)
-        ]
-        if any(bit not in stations.of for bit in support):
-            raise NotProved(f"an x, or the output of a block, reaches a register of stage {station}")
+        reads = [tuple(bit for bit in support if stations.of[bit] == n) for n in range(first, max(seen) + 1)]
         return _Logic(
             roots, first, reads, [(each, terms.cone(each.bits)) for each in results], terms.cone(roots)
         )

@@ -38,7 +38,7 @@ class Claims:
         self._ports = ports
         self._held = {(result.row, result.lane) for result in results}
         self._rows = functools.cache(self._rows_of)
-        self._checked: set[tuple[Bits, Bits]] = set()
+        self._checked: set[tuple[Bits, Bits, int]] = set()
 
     def write_all(self) -> None:
         """Raises OutOfView at once if the horizon is too near."""
@@ -108,7 +108,7 @@ class Claims:
     def _check(
         self, what: str, bits: Bits, due: Bits, signed: bool, status: Status | None, given: int = ONE
     ) -> None:
-        if (bits, due) in self._checked:
+        if (bits, due, given) in self._checked:
             return
         terms, where = self._terms, self.horizon.described(status) if status else "a gap"
         if UNKNOWN in bits:
@@ -120,4 +120,4 @@ class Claims:
         if values is not None:
             got, wanted = (value_under(terms, each, values, signed) for each in (bits, due))
             raise Refuted(f"{what} is {got} in place of {wanted} at {where}, for {in_words(terms, values)}")
-        self._checked.add((bits, due))
+        self._checked.add((bits, due, given))

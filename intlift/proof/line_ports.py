@@ -11,7 +11,7 @@ from intlift.proof.terms import ONE, UNKNOWN, ZERO, Bits, Values
 class Slots(NamedTuple):
     """The layout of a stream's `tdata`."""
 
-    count: int
+    lanes: int
     slot_bits: int
     value_bits: int
     signed: bool
@@ -25,7 +25,7 @@ class Slots(NamedTuple):
         return data[lane * self.slot_bits :][: self.slot_bits]
 
     def keep(self, used: int) -> Bits:
-        return tuple(int(lane < used) for lane in range(self.count) for _ in range(self.slot_bits // 8))
+        return tuple(int(lane < used) for lane in range(self.lanes) for _ in range(self.slot_bits // 8))
 
 
 def offered(machine: Machine, slots: Slots, samples: Sequence[Integer | int], last: bool) -> Values:

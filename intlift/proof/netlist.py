@@ -87,7 +87,8 @@ class _Reader:
         self._terms = terms
         self._bits: dict[Any, int] = {"0": ZERO, "1": ONE}
         self._nets = {name: net for name, net in module["netnames"].items() if not net["hide_name"]}
-        cells = dict(sorted(module["cells"].items(), key=lambda item: _age(item[0])))
+        in_order = sorted(module["cells"].items(), key=lambda item: _age(item[0]))
+        cells = {name: cell for name, cell in in_order if cell["type"] not in ("$print", "$check")}
         for name, port in module["ports"].items():
             if port["direction"] == "input":
                 netlist.inputs[name] = self._drive(port["bits"], terms.variable(name, len(port["bits"])))

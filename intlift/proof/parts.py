@@ -87,7 +87,8 @@ class Parts:
         for is_missing in (0, 1):
             part = new()
             part.fix("missing", is_missing)
-            target, *operands = map(part.free, ("target", "left", "right"))
+            target = part.free("target")
+            operands: list[Number] = [part.free("left"), part.free("right")]
             if is_missing:
                 operands[step.parity] = 0 if hint.constants["zero"] else operands[1 - step.parity]
             yield _Equality(part.result(), step.applied(target, operands))

@@ -42,25 +42,24 @@ def find_results(
 ) -> list[list[Result]]:
     """For each lane of each step, the likely words. A wrong output in the run refutes the core."""
     slots, chance = ports[0], random.Random(0)
-    line = Line(0, (_BEATS + last) * slots.count)
+    line = Line(0, (_BEATS + last) * slots.lanes)
     samples = [chance.randint(*transform.source_range) for _ in range(line.stop)]
     rows = rows_of(transform.stages, line, rows_of(transform.source, line, samples.__getitem__)[-1])
     table = [[row(position) for position in range(line.stop)] for row in rows]
     given = [transform.to_port.rule(line, position, rows[0]) for position in range(line.stop)]
     beats = [
-        offered(machine, slots, given[p : p + slots.count], False) for p in range(0, line.stop, slots.count)
+        offered(machine, slots, given[p : p + slots.lanes], False) for p in range(0, line.stop, slots.lanes)
     ]
     live = set(machine.terms.cone(machine.next.values()))
     words = _words(machine, live)
     run = list(clocked(machine, beats))
-    _check_output(machine, ports[1], run[last:], table[-1], given)
     used = live.intersection(itertools.chain(*words))
-    finder = _Finder(words, {bit: bytes(values[bit] for values in run) for bit in used}, slots.count)
+    finder = _Finder(words, {bit: bytes(values[bit] for values in run) for bit in used}, slots.lanes)
     steps = {row: stage.parity for row, stage in enumerate(transform.stages, 1) if stage.parity is not None}
     results = []
     for row, parity in steps.items():
-        for lane in range(parity % slots.count, slots.count, 2):
-            if not _is_new(table, row, lane, slots.count):
+        for lane in range(parity % slots.lanes, slots.lanes, 2):
+            if not _is_new(table, row, lane, slots.lanes):
                 continue
             # The low bits that the final rounding ignores may not be kept at all.
             for low in range(max(1, transform.rounded_bits * (row == max(steps)))):
@@ -68,6 +67,10 @@ def find_results(
                 if likely := _likely(machine, [each for each in found if each.station <= last]):
                     results.append(likely)
                     break
+    if wrong := _wrong_output(machine, ports[1], run[last:], table[-1], given):
+        right = results[-1][0] if results else None
+        since = f"{right.name}, after {transform.stages[right.row - 1].name}" if right else "the input"
+        raise Refuted(f"{wrong}. The last word that is right there is {since}")
     return results
 
 
@@ -95,19 +98,20 @@ def _words(machine: Machine, live: set[int]) -> dict[Bits, str]:
     return words
 
 
-def _check_output(
+def _wrong_output(
     machine: Machine, slots: Slots, run: Sequence[Values], due: list[int], given: list[int]
-) -> None:
+) -> str | None:
     for beat, values in enumerate(run):
         data = tuple(values[bit] for bit in machine.outputs["m_axis_tdata"])
-        for lane in range(slots.count) if values[machine.outputs["m_axis_tvalid"][0]] == ONE else ():
-            bits, position = slots.slot(data, lane), beat * slots.count + lane
+        for lane in range(slots.lanes) if values[machine.outputs["m_axis_tvalid"][0]] == ONE else ():
+            bits, position = slots.slot(data, lane), beat * slots.lanes + lane
             if is_constant(bits) and number(bits, slots.signed) != due[position]:
                 start = ", ".join(map(str, given[: min(position + 4, 12)]))
-                raise Refuted(
+                return (
                     f"m_axis_tdata gives {number(bits, slots.signed)} in place of {due[position]} at "
                     f"position {position} of a random line, which starts {start}"
                 )
+    return None
 
 
 def _is_new(table: list[list[int]], row: int, lane: int, lanes: int) -> bool:

@@ -57,9 +57,9 @@ class Horizon:
         """A station that this beat has left."""
         return IDLE if self.is_last(status) else status._replace(occupied=False)
 
-    def line(self, status: Status, offset: int = 0) -> Line:
-        """The line, with the beat's first sample at `offset`."""
-        first, stop = offset - status.before * self.lanes, offset + status.after
+    def line(self, status: Status) -> Line:
+        """The line, with the beat's first sample at 0."""
+        first, stop = -status.before * self.lanes, status.after
         return Line(first, stop, status.before >= self._first_open, status.after == self.after)
 
     @functools.cache  # noqa: B019

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from intlift.errors import ToolError
@@ -12,6 +13,7 @@ from intlift.proof.terms import ONE, UNKNOWN, WORDS, ZERO, Bits, Ranged, Terms, 
 
 _SECONDS = 60
 _TRIALS = 24
+_COMPARISONS = 4
 
 
 def load_solver() -> Any:
@@ -40,17 +42,33 @@ def example(terms: Terms, goal: int) -> Values | None:
         return None
     if goal == UNKNOWN:
         raise NotProved("it is not determined")
-    support = terms.support([goal])
-    ranged = sorted({name for name in map(terms.name_of, support) if isinstance(name, Ranged)})
-    cone = terms.cone([goal])
+    found, never_low = _by_trials(terms, goal)
+    # A fault that one value triggers hides behind a wide comparison. That alone is easy to satisfy.
+    for comparison in never_low[:_COMPARISONS] if found is None else ():
+        with suppress(NotProved):
+            trigger = _solved(terms, terms.not_(comparison), _SECONDS // 12)
+            rest = trigger and _by_trials(terms, *terms.substituted([goal], trigger))[0]
+            if trigger and rest is not None:
+                return trigger | rest
+    return _solved(terms, goal, _SECONDS) if found is None else found
+
+
+def _ranged(terms: Terms, support: list[int]) -> list[Ranged]:
+    return sorted({name for name in map(terms.name_of, support) if isinstance(name, Ranged)})
+
+
+def _by_trials(terms: Terms, goal: int) -> tuple[Values | None, list[int]]:
+    """An example if one turns up; and else the wide ORs that were always high, the widest first."""
+    cone, support = terms.cone([goal]), terms.support([goal])
+    ranged = _ranged(terms, support)
+    never_low = [t for t in cone if ranged and terms.nodes[t][0] == "any" and len(terms.nodes[t]) > 8]
     for trial in _trials(terms, support, ranged):
         values = dict(trial)
         terms.run(cone, values)
         if values[goal] == ONE:
-            return trial
-    in_range = [Integer.of_variable(terms, name).is_within(name.low, name.high) for name in ranged]
-    whole = [bit for name in ranged for bit in terms.variable(name, width_of(name.low, name.high))]
-    return _solved(terms, [goal, *in_range], [*support, *whole])
+            return trial, []
+        never_low = [term for term in never_low if values[term]]
+    return None, sorted(never_low, key=lambda term: -len(terms.nodes[term]))
 
 
 def _trials(terms: Terms, support: list[int], ranged: list[Ranged]) -> Iterator[Values]:
@@ -65,11 +83,15 @@ def _trials(terms: Terms, support: list[int], ranged: list[Ranged]) -> Iterator[
         yield values
 
 
-def _solved(terms: Terms, goals: list[int], wanted: list[int]) -> Values | None:
+def _solved(terms: Terms, goal: int, seconds: int) -> Values | None:
+    goals, wanted = [goal], terms.support([goal])
+    for name in _ranged(terms, wanted):
+        goals.append(Integer.of_variable(terms, name).is_within(name.low, name.high))
+        wanted += terms.variable(name, width_of(name.low, name.high))
     bitwuzla = load_solver()
     kinds, manager, options = bitwuzla.Kind, bitwuzla.TermManager(), bitwuzla.Options()
     options.set(bitwuzla.Option.PRODUCE_MODELS, True)
-    options.set(bitwuzla.Option.TIME_LIMIT_PER, 1000 * _SECONDS)
+    options.set(bitwuzla.Option.TIME_LIMIT_PER, 1000 * seconds)
     sort = manager.mk_bv_sort(1)
     made = {ZERO: manager.mk_bv_zero(sort), ONE: manager.mk_bv_one(sort)}
     names = {"not": "BV_NOT", "and": "BV_AND", "xor": "BV_XOR", "any": "BV_OR"}
@@ -99,7 +121,7 @@ def _solved(terms: Terms, goals: list[int], wanted: list[int]) -> Values | None:
     if answer == bitwuzla.Result.UNSAT:
         return None
     if answer != bitwuzla.Result.SAT:
-        raise NotProved(f"the solver gave no answer in {_SECONDS} s")
+        raise NotProved(f"the solver gave no answer in {seconds} s")
     return {bit: int(solver.get_value(made[bit]).value(2), 2) for bit in wanted}
 
 

@@ -55,7 +55,10 @@ def rows_of(stages: Sequence[Stage], line: Line, first: Row, instead: Any = None
         given = instead(index + 1, position) if instead else None
         return stage.rule(line, position, rows[index]) if given is None else given
 
-    rows = [first, *(functools.cache(functools.partial(value, index)) for index in range(len(stages)))]
+    rows: list[Row] = [
+        first,
+        *(functools.cache(functools.partial(value, index)) for index in range(len(stages))),
+    ]
     return rows
 
 
@@ -64,7 +67,8 @@ class Transform:
     """Row 0 holds the variables that the input port's values are made from. Each stage adds a row.
 
     `ranges[lone][n][parity]` bounds row `n`, for all rows but the last. `source` makes a line of row 0 from
-    values within `source_range`.
+    values within `source_range`. An inverse core rounds `rounded_bits` off its last step's results, and a
+    forward core's coefficients lie in `output_range`.
     """
 
     stages: Sequence[Stage]
@@ -73,6 +77,7 @@ class Transform:
     source: Sequence[Stage]
     source_range: tuple[int, int]
     rounded_bits: int = 0
+    output_range: tuple[int, int] | None = None
 
     def variable(self, row: int, line: Line, position: int) -> Ranged:
         lone = line.stop - line.first == 1 and not (line.open_start or line.open_end)
@@ -103,7 +108,14 @@ def transform_of(
     limits = samples.low, samples.high
     if not inverse:
         dropping = _pointwise("the rounding", lambda x: definitions.rounded_away(x, samples.drop_bits))
-        return Transform([*forward, signs, dropping], same, _ranges([*forward, signs], limits), [], limits)
+        ranges = _ranges([*forward, signs], limits)
+        ends = [
+            definitions.rounded_away(end, samples.drop_bits)
+            for rows in ranges.values()
+            for band in rows[-1]
+            for end in band
+        ]
+        return Transform([*forward, signs, dropping], same, ranges, [], limits, 0, (min(ends), max(ends)))
     backward = [_lifting(n, replace(step, sign=-step.sign), mode) for n, step in reversed(steps.items())]
     backward = [stage._replace(name=f"the inverse of {stage.name}") for stage in backward]
     ending = _pointwise("the rounding", to_sample)
