@@ -17,7 +17,7 @@ from intlift.proof.outcomes import NotProved
 from intlift.proof.results import Result, find_results
 from intlift.proof.situations import IDLE, Horizon, Status, Stop
 from intlift.proof.stalls import Machine
-from intlift.proof.stations import Stations, find_stations
+from intlift.proof.stations import Stations, find_stations, first_seen
 from intlift.proof.terms import UNKNOWN, Bits, Ranged, Values
 from intlift.proof.transform import Transform
 
@@ -132,10 +132,7 @@ class _Induction:
             *(stations.of[bit] for bit in support),
         }
         seen |= {result.station for result in results}
-        first = min(seen)
-        # Whether a waiting beat leaves depends on the station before.
-        while first in stations.waits:
-            first -= 1
+        first = first_seen(min(seen), stations.waits)
         reads = [tuple(bit for bit in support if stations.of[bit] == n) for n in range(first, max(seen) + 1)]
         return _Logic(
             roots, first, reads, [(each, terms.cone(each.bits)) for each in results], terms.cone(roots)

@@ -3,13 +3,16 @@
 Nothing here is trusted. A wrong guess can only make the proof fail.
 """
 
+import graphlib
 import itertools
 from dataclasses import dataclass
 
 from intlift.proof.line_ports import Slots, clocked, offered
 from intlift.proof.outcomes import NotProved
 from intlift.proof.stalls import Machine
-from intlift.proof.terms import ONE, UNKNOWN, Bits
+from intlift.proof.terms import ONE, UNKNOWN
+
+_OUTPUTS = "the outputs"
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,13 @@ class Stations:
     of: dict[int, int]
 
 
+def first_seen(station: int, waits: frozenset[int]) -> int:
+    """The furthest station upstream whose beat decides whether this one's leaves."""
+    while station in waits:
+        station -= 1
+    return station
+
+
 def find_stations(machine: Machine, slots: Slots) -> Stations:
     terms = machine.terms
     occupancy, last = _occupancy(machine, slots)
@@ -38,17 +48,21 @@ def find_stations(machine: Machine, slots: Slots) -> Stations:
     # A register that keeps its value loads when a beat leaves some station.
     for name in keepers - stations.keys():
         stations[name] = 1 + max((occupancy.get(bit, 0) for bit in supports[name]), default=0)
-    # Any other is one station before the first that reads it.
-    outputs: Bits = tuple(bit for bits in machine.outputs.values() for bit in bits)
-    readers = [(last + 1, terms.support(outputs)), *((stations[n], supports[n]) for n in stations)]
-    given = {*stations, *machine.inputs}
-    while readers:
-        station, support = readers.pop()
-        for name in {terms.name_of(bit) for bit in support if bit in machine.next} - given:
-            if stations.get(name, station) >= station > 1:
-                stations[name] = station - 1
-                readers.append((station - 1, supports[name]))
-    of = {bit: min(last, stations.get(name, 1)) for name, bits in registers.items() for bit in bits}
+    outputs = terms.support(bit for bits in machine.outputs.values() for bit in bits)
+    readers: dict[str, set[str]] = {name: set() for name in registers if name not in stations}
+    for reader, support in (supports | {_OUTPUTS: outputs}).items():
+        for name in readers.keys() & map(terms.name_of, support):
+            readers[name].add(reader)
+    stations[_OUTPUTS] = last + 1
+    try:
+        order = list(graphlib.TopologicalSorter(readers).static_order())
+    except graphlib.CycleError as error:
+        raise NotProved(f"the registers {', '.join(error.args[1][1:])} feed each other") from None
+    # Any other lies just before its first reader, unless a later one could not see so far ahead.
+    for name in (name for name in order if name in readers):
+        places = [stations[reader] for reader in readers[name]]
+        stations[name] = max(1, min(places) - 1, first_seen(max(places) - 1, waits))
+    of = {bit: min(last, stations[name]) for name, bits in registers.items() for bit in bits}
     return Stations(last, waits, of | {bit: 0 for bits in machine.inputs.values() for bit in bits})
 
 
