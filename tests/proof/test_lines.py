@@ -15,7 +15,7 @@ from intlift.rtl.rows import lifting
 from tests.helpers import tuned_like
 from tests.proof.cores import edited, report_of, says, written
 
-pytestmark = pytest.mark.needs("yosys")
+pytestmark = [pytest.mark.needs("yosys"), pytest.mark.filterwarnings("ignore:samples of 24 bits")]
 slow = pytest.mark.slow
 GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop_bits": 2}
 
@@ -24,7 +24,8 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
     ("wavelet", "options"),
     [
         ("db4", {"bits": 24}),
-        ("tuned", {"bits": 24, "inverse": True}),
+        ("tuned", {"bits": 24}),
+        pytest.param("tuned", {"bits": 24, "inverse": True}, marks=slow),
         ("5/3", {"bits": 16, "target": "ecp5", "backpressure": False}),
         ("5/3", GUARDED | {"inverse": True}),
         pytest.param("5/3", GUARDED, marks=slow),
@@ -69,6 +70,7 @@ def test_a_fault_is_named_with_values_that_show_it(core, pattern, replacement):
     assert says(report, "faults", f"the register {register} ", "in place of")
 
 
+@slow
 def test_a_fault_that_needs_a_long_line_is_found(core):
     counter = (
         "reg [15:0] beats; always @(posedge aclk) if (!aresetn) beats <= 0; else if (s_axis_tready) "
@@ -79,6 +81,7 @@ def test_a_fault_that_needs_a_long_line_is_found(core):
     assert not report_of(core)["passed"]
 
 
+@slow
 def test_a_fault_under_synthesis_alone_is_found(core):
     edited(
         core,
@@ -94,6 +97,7 @@ def test_an_edit_that_keeps_the_function_is_proved(core):
     assert intlift.prove(core)["not_proved"] == []
 
 
+@slow
 def test_the_scheme_comes_from_core_json(core):
     fields = json.loads((core / "core.json").read_text())
     fields["scheme"]["steps"][1]["bias"] = 1

@@ -23,7 +23,7 @@ RGB = IMAGE | {"components": 3, "signed": False, "dc_shift": True}
     ("wavelet", "options", "claims"),
     [
         ("5/3", RGB | {"colour": "rct", "inverse": True, "lossy": True}, ["colour", "clipping", "DC shift"]),
-        ("tuned", {"bits": 24, "channels": 4, "levels": 2}, ["stand-ins"]),
+        pytest.param("tuned", {"bits": 24, "channels": 4, "levels": 2}, ["stand-ins"], marks=slow),
         pytest.param("5/3", IMAGE | {"levels": 2, "target": "ecp5", "drop_bits": 2}, ["dropped"], marks=slow),
         pytest.param("bior4.4", IMAGE | {"target": "ecp5", "inverse": True}, ["two neighbours"], marks=slow),
         pytest.param("tuned", IMAGE | {"levels": 2, "shared": True}, ["stand-ins"], marks=slow),
@@ -46,6 +46,7 @@ def test_an_untouched_core_has_its_arithmetic_proved(tmp_path, wavelet, options,
     assert says(report, "not_proved", "right operands") and not says(report, "not_proved", "these steps")
 
 
+@slow
 def test_a_folded_core_says_that_its_steps_are_not_proved(tmp_path):
     report = intlift.prove(written(tmp_path, "db2", bits=8, channels=2, levels=2, clocks_per_sample=64))
     assert says(report, "not_proved", "microprogram") and not says(report, "proved", "adders")
