@@ -1,0 +1,75 @@
+"""A core's waveforms. The beats come from the code that also orders them for the check."""
+
+from intlift.flow.drawing.waves import Timing, Value
+from intlift.flow.pictures.examples import example_of
+from intlift.spec.core import CoreSpec
+from intlift.spec.ports import Port
+from intlift.spec.registers import registers_of
+from intlift.spec.streams import Beats
+
+_FIRST_BEATS, _LAST_BEATS, _MOST_SLOTS = 7, 2, 6
+
+
+def timings_of(spec: CoreSpec) -> list[Timing]:
+    title, streams, names = example_of(spec)
+    timings = [
+        Timing(f"{name}: {title}", _stream_signals(spec.ports[name], beats, names))
+        for name, beats in streams.items()
+    ]
+    return [*timings, _register_access(spec)] if spec.options.control else timings
+
+
+def _stream_signals(port: Port, beats: Beats, names: list[str]) -> dict[str, list[Value]]:
+    """The second beat waits a clock for `tready`, and the source pauses after it."""
+    count = len(beats.last)
+    values = [_beat_values(port, beats, n, names) for n in range(min(count, _FIRST_BEATS + _LAST_BEATS + 1))]
+    if count > len(values):
+        last = [_beat_values(port, beats, n, names) for n in range(count - _LAST_BEATS, count)]
+        values[_FIRST_BEATS:] = [dict.fromkeys(values[0], ...), *last]
+    idle: dict[str, Value] = {name: False if isinstance(value, bool) else None for name, value in values[0].items()}
+    if "tready" in idle:
+        idle["tready"] = True
+    clocks = [idle]
+    for place, beat in enumerate(values):
+        waiting = [beat | {"tready": False}] if "tready" in beat else []
+        clocks += [*waiting, beat, idle] if place == 1 and count > 2 else [beat]
+    return {name: [clock[name] for clock in (*clocks, idle)] for name in idle}
+
+
+def _beat_values(port: Port, beats: Beats, n: int, names: list[str]) -> dict[str, Value]:
+    stream, signals = port.stream, {pin.signal for pin in port.pins}
+    assert stream is not None
+    slots = range(stream.slots)
+    shown = slots if len(slots) <= _MOST_SLOTS else [*slots[: _MOST_SLOTS - 2], slots[-1]]
+    bits = stream.slot_bits
+    data = {f"tdata[{(slot + 1) * bits - 1}:{slot * bits}]": names[beats.data[n, slot]] or None for slot in shown}
+    kept_bytes = int(beats.keep[n].sum()) * bits // 8
+    sideband: dict[str, Value] = {
+        "tkeep": f"{(1 << kept_bytes) - 1:#x}" if kept_bytes <= 32 else f"{kept_bytes} ones",
+        "tid": str(beats.id[n]),
+        "tdest": str(beats.dest[n]),
+        "tuser": bool(beats.user[n]),
+        "tlast": bool(beats.last[n]),
+    }
+    handshake = {name: True for name in ("tvalid", "tready") if name in signals}
+    return {**handshake, **data, **{name: value for name, value in sideband.items() if name in signals}}
+
+
+def _register_access(spec: CoreSpec) -> Timing:
+    offsets = {register.name: f"0x{register.offset:02X}" for register in registers_of(spec.options)}
+
+    def during(first: int, last: int, value: bool | str = True) -> list[Value]:
+        return [value if first <= clock <= last else False if value is True else None for clock in range(8)]
+
+    signals = {
+        "awvalid, wvalid": during(1, 2),
+        "awready, wready": during(2, 2),
+        "awaddr": during(1, 2, offsets["control"]),
+        "wdata": during(1, 2, "1"),
+        "bvalid": during(3, 3),
+        "arvalid": during(5, 5),
+        "araddr": during(5, 5, offsets["status"]),
+        "rvalid": during(6, 6),
+        "rdata": during(6, 6, "status"),
+    }
+    return Timing("s_axi: starting a frame and reading status, with bready and rready high", signals)
