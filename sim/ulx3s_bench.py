@@ -70,7 +70,9 @@ async def frames_come_back_and_memory_has_their_coefficients(dut):
     tile = pywt.data.camera()[120:129, 220:241]
     result = await bridge(board.round_trip)(tile)
     assert np.array_equal(result.restored, tile)
-    assert np.array_equal(result.coefficients, intlift.lwt(tile.astype(int) - 128, "jpeg2000_53", 3).to_array())
+    assert np.array_equal(
+        result.coefficients, intlift.lwt(tile.astype(int) - 128, "jpeg2000_53", 3).to_array()
+    )
 
     # A second frame, of another size and at full scale, by the host script's own comparison.
     extremes = 255 * np.random.default_rng(1).integers(0, 2, (5, 6))

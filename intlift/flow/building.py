@@ -14,6 +14,7 @@ from intlift.files.build_folder import check_folder, write_build
 from intlift.flow.c_model import c_model, register_header
 from intlift.flow.datasheet import datasheet, noise_figures
 from intlift.flow.ladder_svg import ladder_svg
+from intlift.flow.pictures import pictures
 from intlift.flow.recipe import Recipe, Source, recipe_for
 from intlift.flow.reports import BuildReport
 from intlift.rtl import to_verilog
@@ -107,6 +108,7 @@ def deliverables(recipe: Recipe, plan: Plan, verilog: str, check: CheckReport) -
         **c_model(spec, module),
         **register_header(spec, module),
         f"{module}.md": datasheet(recipe, core, plan.bench.top, check, not_in_testbench),
+        **pictures(spec, module),
         f"{module}_ladder.svg": ladder_svg(spec.scheme.real()),
         f"{module}.core": render("fusesoc.core", module=module, options=spec.options),
     }

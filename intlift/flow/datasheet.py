@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from intlift import __version__
 from intlift.families import family_of
+from intlift.flow.frame_sizes import frame_sizes
 from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import Axi4Stream
@@ -33,6 +35,8 @@ def datasheet(
         "datasheet.md",
         module=recipe.module,
         command=recipe.command,
+        version=__version__,
+        sizes=frame_sizes(spec) if spec.options.dimensions == 2 else None,
         options=spec.options,
         scheme=spec.scheme,
         scheme_lines=str(spec.scheme).splitlines(),

@@ -40,11 +40,17 @@ def frame_sizes(spec: CoreSpec) -> FrameSizes:
     width = (options.max_width or 1) & ~bool(options.sampling)
     height = min(2 * -(-width * 9 // 32), limits.CORE_HEIGHT - 1)
     (port,) = spec.ports_for("samples")
-    images = [ImageSize(port.name, None, ("W", "H"), width, height, _beats(spec.streams[port.name], width, height))]
+    images = [
+        ImageSize(port.name, None, ("W", "H"), width, height, _beats(spec.streams[port.name], width, height))
+    ]
     planes: list[PlaneInMemory] = []
     plain = plain_spec(spec)
     for group, part in plain.parts.items() or [(None, plain)]:
-        own, is_paired, is_halved = part.options, bool(group and group.paired), bool(group and group.row_parity is not None)
+        own, is_paired, is_halved = (
+            part.options,
+            bool(group and group.paired),
+            bool(group and group.row_parity is not None),
+        )
         rows, columns = padded_size(own, group.height(height) if group else height, width >> is_paired)
         if options.memory:
             row_bytes = columns * own.components * coefficient_type(spec).itemsize
@@ -60,7 +66,9 @@ def frame_sizes(spec: CoreSpec) -> FrameSizes:
                     _formula("H", is_halved, down, own.vertical_levels * own.pad),
                 )
                 size = -(-columns >> across), -(-rows >> down)
-                images.append(ImageSize(port.name, level, formulas, *size, _beats(spec.streams[port.name], *size)))
+                images.append(
+                    ImageSize(port.name, level, formulas, *size, _beats(spec.streams[port.name], *size))
+                )
     return FrameSizes(width, height, images, planes)
 
 

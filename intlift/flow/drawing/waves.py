@@ -34,7 +34,9 @@ def timing_diagram(timings: Sequence[Timing], clock: str = "aclk") -> str:
             canvas.line((x, y), (x, y + _ROW * (len(signals) + 1) - 4), colour=FAINT, width=1)
         canvas.text(left - 8, y + _HIGH / 2, clock, "end")
         corners = ((0, _HIGH), (0, 0), (period / 2, 0), (period / 2, _HIGH), (period, _HIGH))
-        canvas.line(*((left + n * period + across, y + down) for n in range(clocks) for across, down in corners))
+        canvas.line(
+            *((left + n * period + across, y + down) for n in range(clocks) for across, down in corners)
+        )
         for name, values in signals.items():
             y += _ROW
             canvas.text(left - 8, y + _HIGH / 2, name, "end")

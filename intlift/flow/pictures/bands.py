@@ -29,7 +29,9 @@ def _octaves(spec: CoreSpec) -> list[Map]:
     labels = [f"L{levels}\n{tag} 0", *(f"H{level}\n{tag} {level}" for level in range(levels, 0, -1))]
     areas = [Area(68 * n, 0, 68, 50, label, ORANGE if n else BLUE) for n, label in enumerate(labels)]
     ticks = [(0.0, "0"), *((68.0 * (n + 1), f"1/{2 << levels - n}") for n in range(levels + 1))]
-    return [Map("The bands by frequency", areas, ticks, ["in parts of a channel's sample rate, not to scale"])]
+    return [
+        Map("The bands by frequency", areas, ticks, ["in parts of a channel's sample rate, not to scale"])
+    ]
 
 
 def _leaves(spec: CoreSpec) -> list[Map]:
@@ -49,7 +51,11 @@ def _images(spec: CoreSpec) -> list[Map]:
     groups = {f": {planes.title}": part.options for planes, part in spec.parts.items()} or {"": options}
     if options.memory:
         return [_apart(f"In memory{title}", own) for title, own in groups.items()]
-    in_place = [_in_place(options, level) for level in sorted({1, options.vertical_levels + 1}) if level <= options.total_levels]
+    in_place = [
+        _in_place(options, level)
+        for level in sorted({1, options.vertical_levels + 1})
+        if level <= options.total_levels
+    ]
     return [*in_place, *(_apart(f"With the bands apart{title}", own) for title, own in groups.items())]
 
 
@@ -70,7 +76,10 @@ def _in_place(options: CoreOptions, level: int) -> Map:
 def _apart(title: str, options: CoreOptions) -> Map:
     levels, vertical = options.total_levels, options.vertical_levels
     # The far edges of the low band, and then of each level from the deepest on.
-    across, down = _edges(levels, _CELL_WIDTH), _edges(vertical, _CELL_HEIGHT if vertical > 1 else 2 * _CELL_HEIGHT)
+    across, down = (
+        _edges(levels, _CELL_WIDTH),
+        _edges(vertical, _CELL_HEIGHT if vertical > 1 else 2 * _CELL_HEIGHT),
+    )
     areas = [Area(0, 0, across[0], down[0], band_name(options, levels, 0, 0), BLUE)]
     for level in range(1, levels + 1):
         columns = [0, *across[levels - level :][:2]]

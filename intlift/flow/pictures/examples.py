@@ -35,7 +35,11 @@ class _Names(list[str]):
 def example_of(spec: CoreSpec) -> Example:
     names = _Names([""])
     title, contents = _EXAMPLES[spec.kind.template](spec, names)
-    beats = {name: spec.kind.beats(spec, spec.ports[name], contents[name]) for name in spec.streams if name in contents}
+    beats = {
+        name: spec.kind.beats(spec, spec.ports[name], contents[name])
+        for name in spec.streams
+        if name in contents
+    }
     return Example(title, beats, names)
 
 
@@ -56,7 +60,9 @@ def _block(spec: CoreSpec, names: _Names) -> tuple[str, dict[str, Any]]:
     length = 8 if channels == 1 else 4
     samples = names.of((length, channels), lambda n, channel: f"x[{n}]" + f" c{channel}" * (channels > 1))
     levels = options.total_levels
-    titles = full_tree(levels) if options.packets else [f"L{levels}", *(f"H{n}" for n in range(levels, 0, -1))]
+    titles = (
+        full_tree(levels) if options.packets else [f"L{levels}", *(f"H{n}" for n in range(levels, 0, -1))]
+    )
     (bands,) = model_of(spec).coefficients(np.zeros_like(samples)).values()
     named = [
         names.of(band.shape, lambda n, _, title=title: f"{title}[{n}]")
@@ -82,7 +88,9 @@ def _frame(spec: CoreSpec, names: _Names) -> tuple[str, dict[str, Any]]:
     images = model_of(spec).coefficients(np.zeros_like(pixels))
     for port in spec.ports_for("coefficients"):
         if port.level is None:
-            contents[port.name] = [_image(spec, port, n, each, names) for n, each in enumerate(images[port.name], 1)]
+            contents[port.name] = [
+                _image(spec, port, n, each, names) for n, each in enumerate(images[port.name], 1)
+            ]
         elif port.level == 1:
             contents[port.name] = _image(spec, port, 1, images[port.name], names)
     return f"a frame of {width} by {height} pixels", contents

@@ -41,7 +41,9 @@ def _before_the_levels(spec: CoreSpec) -> Iterator[Block]:
     if options.dma:
         yield Block("DMA stream", "a frame is one packet")
     if options.sampling:
-        yield Block("Planes", " and ".join(planes.title for planes in spec.parts) + ", each with its own datapath")
+        yield Block(
+            "Planes", " and ".join(planes.title for planes in spec.parts) + ", each with its own datapath"
+        )
     if options.pad:
         yield Block("Cropping" if options.inverse else "Padding")
     if options.dc_shift or options.guard_bits:

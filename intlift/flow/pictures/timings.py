@@ -26,7 +26,9 @@ def _stream_signals(port: Port, beats: Beats, names: list[str]) -> dict[str, lis
     if count > len(values):
         last = [_beat_values(port, beats, n, names) for n in range(count - _LAST_BEATS, count)]
         values[_FIRST_BEATS:] = [dict.fromkeys(values[0], ...), *last]
-    idle: dict[str, Value] = {name: False if isinstance(value, bool) else None for name, value in values[0].items()}
+    idle: dict[str, Value] = {
+        name: False if isinstance(value, bool) else None for name, value in values[0].items()
+    }
     if "tready" in idle:
         idle["tready"] = True
     clocks = [idle]
@@ -42,7 +44,9 @@ def _beat_values(port: Port, beats: Beats, n: int, names: list[str]) -> dict[str
     slots = range(stream.slots)
     shown = slots if len(slots) <= _MOST_SLOTS else [*slots[: _MOST_SLOTS - 2], slots[-1]]
     bits = stream.slot_bits
-    data = {f"tdata[{(slot + 1) * bits - 1}:{slot * bits}]": names[beats.data[n, slot]] or None for slot in shown}
+    data = {
+        f"tdata[{(slot + 1) * bits - 1}:{slot * bits}]": names[beats.data[n, slot]] or None for slot in shown
+    }
     kept_bytes = int(beats.keep[n].sum()) * bits // 8
     sideband: dict[str, Value] = {
         "tkeep": f"{(1 << kept_bytes) - 1:#x}" if kept_bytes <= 32 else f"{kept_bytes} ones",
