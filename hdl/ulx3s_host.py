@@ -21,7 +21,8 @@ TILE_ROWS, TILE_COLUMNS = 64, 128
 _START = _IDLE = 1
 _ERROR = 2
 _WORDS_IN_A_READ = 128
-_POLLS = 1000
+# A frame takes a few milliseconds, and asking once at least a tenth of one.
+_POLLS = 200
 
 
 class Result(NamedTuple):

@@ -20,6 +20,8 @@ def test_a_frame_goes_to_memory_and_back(memory_bits, tmp_path, monkeypatch):
     # Under pytest, cocotb would exit on a failure instead of counting it.
     monkeypatch.delenv("PYTEST_CURRENT_TEST")
     runner = get_runner("icarus")
-    runner.build(sources=sorted(gateware.glob("*.v")), hdl_toplevel="round_trip", build_dir=gateware)
+    # As SystemVerilog, LiteX's `always @(*)` blocks would not run at the start.
+    sources = sorted(gateware.glob("*.v"))
+    runner.build(sources=sources, hdl_toplevel="round_trip", build_dir=gateware, build_args=["-g2005"])
     results = runner.test("sim.ulx3s_bench", "round_trip", extra_env={"SOC_FOLDER": str(tmp_path)})
     assert get_results(results) == (1, 0)

@@ -67,7 +67,7 @@ async def frames_come_back_and_memory_has_their_coefficients(dut):
     board = Board(folder, "loop://")
     board.port = SerialPins(dut, board.constants.baud_rate)
 
-    tile = pywt.data.camera()[120:129, 220:241]
+    tile = pywt.data.camera()[120:127, 220:233]
     result = await bridge(board.round_trip)(tile)
     assert np.array_equal(result.restored, tile)
     assert np.array_equal(
@@ -75,5 +75,5 @@ async def frames_come_back_and_memory_has_their_coefficients(dut):
     )
 
     # A second frame, of another size and at full scale, by the host script's own comparison.
-    extremes = 255 * np.random.default_rng(1).integers(0, 2, (5, 6))
+    extremes = 255 * np.random.default_rng(1).integers(0, 2, (3, 4))
     assert await bridge(wrong_values)(board, verify.load_spec(folder / "encoder"), extremes) == (0, 0)

@@ -58,18 +58,19 @@ def _line(spec: CoreSpec, names: _Names) -> tuple[str, dict[str, Any]]:
 def _block(spec: CoreSpec, names: _Names) -> tuple[str, dict[str, Any]]:
     options, channels = spec.options, spec.kind.last_axis(spec.options)
     length = 8 if channels == 1 else 4
-    samples = names.of((length, channels), lambda n, channel: f"x[{n}]" + f" c{channel}" * (channels > 1))
     levels = options.total_levels
+
+    def named(title: str, shape: tuple[int, ...]) -> np.ndarray:
+        return names.of(shape, lambda n, channel: f"c{channel} " * (channels > 1) + f"{title}[{n}]")
+
+    samples = named("x", (length, channels))
     titles = (
         full_tree(levels) if options.packets else [f"L{levels}", *(f"H{n}" for n in range(levels, 0, -1))]
     )
-    (bands,) = model_of(spec).coefficients(np.zeros_like(samples)).values()
-    named = [
-        names.of(band.shape, lambda n, _, title=title: f"{title}[{n}]")
-        for title, band in zip(titles, bands, strict=True)
-    ]
+    (blank,) = model_of(spec).coefficients(np.zeros_like(samples)).values()
+    bands = [named(title, band.shape) for title, band in zip(titles, blank, strict=True)]
     title = f"a block of {length} samples" + f" in each of {channels} channels" * (channels > 1)
-    return title, _on_both_streams(spec, samples, named)
+    return title, _on_both_streams(spec, samples, bands)
 
 
 def _on_both_streams(spec: CoreSpec, samples: Any, coefficients: Any) -> dict[str, Any]:

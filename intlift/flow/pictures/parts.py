@@ -32,7 +32,7 @@ def _label(port: Port) -> str:
         return f"{port.name}: {port.stream.slots} \N{MULTIPLICATION SIGN} {port.stream.value_bits} bits"
     if port.bus:
         bits = next(pin.width for pin in port.pins if pin.signal.endswith("data"))
-        return f"{port.name}: {'AXI4' if port.bus == 'axi4' else 'AXI4-Lite'}, {bits} bits"
+        return f"{port.name}: {'AXI4 master' if port.bus == 'axi4' else 'AXI4-Lite'}, {bits} bits"
     return port.name + (f"[{port.pins[0].width - 1}:0]" if port.pins[0].width > 1 else "")
 
 

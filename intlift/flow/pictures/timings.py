@@ -7,7 +7,7 @@ from intlift.spec.ports import Port
 from intlift.spec.registers import registers_of
 from intlift.spec.streams import Beats
 
-_FIRST_BEATS, _LAST_BEATS, _MOST_SLOTS = 7, 2, 6
+_FIRST_BEATS, _LAST_BEATS, _MOST_SLOTS = 7, 2, 8
 
 
 def timings_of(spec: CoreSpec) -> list[Timing]:
@@ -34,7 +34,7 @@ def _stream_signals(port: Port, beats: Beats, names: list[str]) -> dict[str, lis
     clocks = [idle]
     for place, beat in enumerate(values):
         waiting = [beat | {"tready": False}] if "tready" in beat else []
-        clocks += [*waiting, beat, idle] if place == 1 and count > 2 else [beat]
+        clocks += [*waiting, beat, idle] if place == min(1, count - 1) else [beat]
     return {name: [clock[name] for clock in (*clocks, idle)] for name in idle}
 
 
