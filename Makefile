@@ -1,6 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# uv is used where it is installed, since it is several times faster. `make UV=` uses pip.
+UV ?= $(shell command -v uv)
+# Compiling every module to bytecode would take pip longest, and few of them are ever imported.
+PIP_INSTALL := $(BIN)/pip install --no-compile --disable-pip-version-check
 
 .PHONY: demo test test-all lint docs
 
@@ -24,10 +28,9 @@ docs: $(VENV)/.has-docs
 	$(BIN)/mkdocs build
 
 $(BIN)/pip:
-	$(PYTHON) -m venv $(VENV)
+	$(if $(UV),$(UV) venv --quiet --seed --python $(PYTHON),$(PYTHON) -m venv) $(VENV)
 
 # One marker for each set of extras, so that `make demo` installs only what it needs.
-# Compiling every module to bytecode would take most of the time, and few of them are ever imported.
 $(VENV)/.has-%: pyproject.toml $(wildcard intlift/transform/c/*) | $(BIN)/pip
-	$(BIN)/pip install --quiet --no-compile --disable-pip-version-check --editable '.$(if $(filter base,$*),,[$*])'
+	$(if $(UV),$(UV) pip install --python $(BIN)/python,$(PIP_INSTALL)) --quiet --editable '.$(if $(filter base,$*),,[$*])'
 	touch $@

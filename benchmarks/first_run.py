@@ -1,4 +1,4 @@
-"""Where `make demo` spends its time in a fresh clone, without the cache of pip. It can take a commit."""
+"""Where `make demo` spends its time in a fresh clone, with no cached packages. It can take a commit."""
 
 import os
 import subprocess
@@ -21,7 +21,11 @@ def rows(commit: str, folder: str) -> Iterator[list[str]]:
         start, before = time.perf_counter(), sum(os.times()[2:4])
         command = ["make", target, f"PYTHON={sys.executable}"]
         subprocess.run(
-            command, cwd=folder, env=settings | {"PIP_NO_CACHE_DIR": "1"}, check=True, capture_output=True
+            command,
+            cwd=folder,
+            env=settings | {"PIP_NO_CACHE_DIR": "1", "UV_NO_CACHE": "1"},
+            check=True,
+            capture_output=True,
         )
         yield [words, f"{sum(os.times()[2:4]) - before:.1f}", f"{time.perf_counter() - start:.1f}"]
 
