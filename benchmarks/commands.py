@@ -1,9 +1,9 @@
-"""The wall time of whole commands, each in a new interpreter."""
+"""The CPU time of whole commands, each in a new interpreter, with the programs that it starts."""
 
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -31,13 +31,13 @@ COMMANDS = [
 def rows(folder: str) -> Iterator[list[str]]:
     Image.fromarray(np.tile(pywt.data.camera(), (3, 4))[:1080, :1920]).save(Path(folder, "1080p.png"))
     for command in COMMANDS:
-        start = time.perf_counter()
+        start = sum(os.times()[2:4])
         subprocess.run(
             [sys.executable, "-m", "intlift", *command.split()], cwd=folder, check=True, capture_output=True
         )
-        yield [f"`intlift {command}`", f"{time.perf_counter() - start:.1f}"]
+        yield [f"`intlift {command}`", f"{sum(os.times()[2:4]) - start:.1f}"]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        print_table(["command", "seconds"], rows(scratch))
+        print_table(["command", "CPU seconds"], rows(scratch))
