@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pywt
-import serial
 from litex.tools.remote.comm_uart import CommUART
 from PIL import Image
 
@@ -118,7 +117,7 @@ def main() -> None:
         picture = np.asarray(Image.open(path).convert("L")) if path else pywt.data.camera()
         spec = verify.load_spec(arguments.folder / "encoder")
         wrong = wrong_values(Board(arguments.folder, arguments.port), spec, picture)
-    except (OSError, RuntimeError, InputError, serial.SerialException) as error:
+    except (OSError, RuntimeError, InputError) as error:
         sys.exit(str(error))
     print(f"of {picture.size} each, {wrong[0]} coefficients and {wrong[1]} restored pixels are wrong")
     sys.exit(any(wrong))

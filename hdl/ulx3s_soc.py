@@ -60,15 +60,13 @@ class RoundTrip(SoCMini):
         )
         self.feeder = WishboneDMAReader(self._byte_port("feeder"), with_csr=True)
         self.collector = WishboneDMAWriter(self._byte_port("collector"), with_csr=True)
-        self.comb += [self.feeder.source.connect(encoder.s_axis), self._pixels_out(decoder.m_axis)]
+        self.comb += self.feeder.source.connect(encoder.s_axis)
+        self.comb += decoder.m_axis.connect(self.collector.sink, omit={"keep", "id", "dest", "user"})
 
     def _byte_port(self, name: str) -> wishbone.Interface:
         port = wishbone.Interface(data_width=8, adr_width=32)
         self.bus.add_master(name, port)
         return port
-
-    def _pixels_out(self, pixels: Any) -> Any:
-        return pixels.connect(self.collector.sink, omit={"keep", "id", "dest", "user"})
 
 
 def generate(folder: Path, device: str = DEVICES[0], baud_rate: int = BAUD_RATE) -> Path:

@@ -1,5 +1,6 @@
 """The LiteX SoC of `hdl/ulx3s_soc.py`, as the Verilog that goes into its bitstream."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,20 @@ from cocotb_tools.runner import get_results, get_runner
 from hdl import ulx3s_soc
 
 pytestmark = pytest.mark.slow
+
+
+@pytest.mark.needs("yosys", "nextpnr-ecp5", "ecppack")
+def test_the_tools_get_litexs_commands_and_only_files_of_their_folder(tmp_path, monkeypatch):
+    """The tools themselves take minutes, so they are not run."""
+    folder, commands = tmp_path / "a folder", []
+    ulx3s_soc.package_cores(folder, check=False)
+    gateware = ulx3s_soc.generate(folder, "LFE5U-85F")
+    monkeypatch.setattr(ulx3s_soc, "run_tool", lambda command, *_: commands.append(command))
+    bitstream = ulx3s_soc.make_bitstream(gateware)
+    synthesis, placing, packing = commands
+    sources = re.findall("read_verilog (.*)", (gateware / synthesis[-1]).read_text())
+    assert sorted(sources) == sorted(path.name for path in gateware.glob("*.v")) and len(sources) == 3
+    assert "--85k" in placing and "--timing-allow-fail" not in placing and bitstream.name in packing
 
 
 @pytest.mark.needs("iverilog")

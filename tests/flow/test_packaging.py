@@ -13,7 +13,7 @@ from ipyxact import ipyxact
 from litex.build.sim import SimPlatform
 from litex.soc.integration.soc_core import SoCMini
 from lxml import etree
-from migen import ClockDomain
+from migen import ClockDomain, Signal
 
 import intlift
 from intlift.flow.packaging.tools import TOOLS
@@ -217,6 +217,25 @@ def test_litex_makes_a_soc_with_every_port_connected(core, name, packaged):
     assert run("iverilog", "-o", "sim", "soc.v", *(source[0] for source in soc.platform.sources)) == ""
     if core == "shared":
         assert {csr.name for csr in soc.csr_regions["core"].obj} == {"width", "height", "levels", "error"}
+
+
+@pytest.mark.needs("iverilog")
+@pytest.mark.parametrize("bus", ["axi", "axi-lite"])
+def test_litex_takes_two_cores_on_other_buses_with_their_interrupts(bus, packaged):
+    packaged("reader", "litex")
+    soc = SoCMini(SimPlatform("none", []), 1e6, bus_standard=bus)
+    soc.cd_sys = ClockDomain("sys")
+    # As much of a CPU as takes interrupts.
+    soc.cpu.interrupt = Signal(32, name="lines")
+    soc.irq.enable()
+    add_to = runpy.run_path("out/core_litex.py")["add_to"]
+    first, _ = add_to(soc, "first"), add_to(soc, "second", origin=0x9000_0000, with_memory=False)
+    soc.finalize()
+    assert soc.bus.regions["second"].origin == 0x9000_0000 and list(soc.bus.masters) == ["first"]
+    assert (soc.bus.masters["first"] is first.m_axi) == (bus == "axi")
+    Path("soc.v").write_text(text := soc.platform.get_verilog(soc, name="soc").main_source)
+    assert len(re.findall(r"lines\[[01]\] <?= \w*irq", text)) == 2
+    assert run("iverilog", "-o", "sim", "soc.v", "out/core.v") == ""
 
 
 @pytest.mark.parametrize("tool", TOOLS)

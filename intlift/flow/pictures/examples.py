@@ -85,7 +85,7 @@ def _frame(spec: CoreSpec, names: _Names) -> tuple[str, dict[str, Any]]:
     shape = (height, width, slots_in_a_pixel(options))
     pixels = names.of(shape, lambda row, column, slot: _pixel_name(options, row, column, slot))
     pixels = pixels[..., 0] if shape[2] == 1 else pixels
-    contents = {spec.ports_for("samples")[0].name: pixels}
+    contents: dict[str, Any] = {spec.ports_for("samples")[0].name: pixels}
     images = model_of(spec).coefficients(np.zeros_like(pixels))
     for port in spec.ports_for("coefficients"):
         if port.level is None:

@@ -55,7 +55,7 @@ def _beat_values(port: Port, beats: Beats, n: int, names: list[str]) -> dict[str
         "tuser": bool(beats.user[n]),
         "tlast": bool(beats.last[n]),
     }
-    handshake = {name: True for name in ("tvalid", "tready") if name in signals}
+    handshake: dict[str, Value] = {name: True for name in ("tvalid", "tready") if name in signals}
     return {**handshake, **data, **{name: value for name, value in sideband.items() if name in signals}}
 
 
