@@ -71,7 +71,7 @@ def overview() -> str:
         290,
         100,
         230,
-        "A core for your FPGA\nAXI4-Stream in and out,\nfor lines, images or channels,\nand exactly reversible",
+        "A core for your FPGA\nAXI4-Stream in and out,\nfor lines, images or channels,\nwith an exact inverse",
         ARITHMETIC,
         110,
     )

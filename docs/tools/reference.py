@@ -22,8 +22,8 @@ _LINE_LENGTH = 90
 _COMMANDS_INTRODUCTION = """\
 # Reference: commands
 
-This page lists every command and option, in the words of `--help`. [Command line](command-line.md) shows them in use.
-`python -m docs.tools` writes it from the source.
+This page lists every command and option, in the words of `--help`. [Command line](command-line.md) shows
+them in use. `python -m docs.tools` writes it from the source.
 """
 
 _PYTHON_INTRODUCTION = """\
