@@ -67,14 +67,8 @@ def overview() -> str:
     d.wire((405, 60), (405, 100))
     d.block(640, 0, 170, "intlift prove\nproves its arithmetic\nand its handshake", CONTROL)
     d.control((725, 60), (725, 80), (480, 80), (480, 100))
-    d.block(
-        290,
-        100,
-        230,
-        "A core for your FPGA\nAXI4-Stream in and out,\nfor lines, images or channels,\nwith an exact inverse",
-        ARITHMETIC,
-        110,
-    )
+    core = "A core for your FPGA\nAXI4-Stream in and out,\nfor lines, images or channels,\nand its inverse"
+    d.block(290, 100, 230, core, ARITHMETIC, 110)
 
     samples = pywt.data.ecg()[130:290]
     low, high = intlift.lwt(samples - int(np.median(samples)), "9/7").to_list()
