@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from intlift import Coefficients, IntegerScheme, IntegerStep, factor, ilwt, lwt
-from intlift.transform import fallback, kernel
+from intlift.transform import fallback, kernel, plan
 from tests.helpers import lifted_in_place, tuned_like
 from tests.transform.paths import in_numpy, in_small_tiles, patched
 
@@ -40,7 +40,8 @@ def test_values_on_both_sides_of_each_limit(step, instructions, monkeypatch):
         [0, 0, -1, 0, 1, 0, -1, 0],
         [1, 1, 0, 1] * 2,
     ]
-    sizes = [(quarters << bits) // 4 - 1 for bits in (*range(9, 17), *range(25, 33)) for quarters in (3, 4)]
+    patterns.append([1, 1, -1, 1, -1, 1, 1, 1])
+    sizes = [(eighths << bits) // 8 - 1 for bits in (*range(10, 17), *range(26, 33)) for eighths in (5, 8)]
     with patched(kernel, instructions=instructions):
         for line in ([size * sign for sign in pattern] for size in sizes for pattern in patterns):
             wanted = lifted_in_place(line, scheme)
@@ -89,6 +90,17 @@ def test_rows_of_every_shape_pass_the_buffers(shape, axes, rng):
         wanted = lwt(x, real, 3, axes=axes).to_array()
     got = lwt(x, real, 3, axes=axes)
     assert np.allclose(got.to_array(), wanted) and np.allclose(ilwt(got), x)
+
+
+@pytest.mark.parametrize("origin", [0, 1])
+@pytest.mark.parametrize("steps", [slice(0), slice(None), slice(None, None, -1)])
+def test_the_narrowest_halos_suffice_at_every_length(origin, steps, rng):
+    """The last step's edge reads inwards, as far as the steps before it reach from there."""
+    first, second = IntegerStep("odd", {-1: 1}), IntegerStep("even", {-1: 1})
+    scheme = IntegerScheme([first, second, IntegerStep("odd", {1: 1}, end=((1, 1), 1))][steps], mode="fitted")
+    for length in range(70, 86):
+        with in_small_tiles(), patched(plan, _LONGEST_ROW=2):
+            assert_same_as_numpy(rng.integers(-999, 999, length), scheme, 3, origin=origin)
 
 
 def test_one_thread_keeps_no_low_band_whole():
