@@ -7,7 +7,7 @@ each step's result and each output is checked whenever a beat passes it.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from intlift.proof.definitions import OutOfView
@@ -15,7 +15,7 @@ from intlift.proof.line_claims import Claims, Undetermined
 from intlift.proof.line_ports import Slots
 from intlift.proof.outcomes import NotProved
 from intlift.proof.results import Result, find_results
-from intlift.proof.situations import IDLE, Horizon, Status, Stop
+from intlift.proof.situations import HIDDEN, IDLE, Horizon, Status, Stop
 from intlift.proof.stalls import Machine
 from intlift.proof.stations import Stations, find_stations, first_seen
 from intlift.proof.terms import UNKNOWN, Bits, Ranged, Values
@@ -110,7 +110,7 @@ class _Induction:
                 pending |= {n for n, each in logic.items() if 0 <= station - each.first < len(each.reads)}
         outputs = self._machine.outputs
         giving = self._logic(last + 1, tuple(bit for bits in outputs.values() for bit in bits))
-        for stops in self._situations(giving):
+        for stops in self._situations(last + 1, giving):
             leaves = self._leaving(giving.first, stops)
             stop = stops[last - giving.first]
             values = iter(self._evaluated(giving, self._view(giving, stops, leaves, stop, {})))
@@ -138,8 +138,9 @@ class _Induction:
             roots, first, reads, [(each, terms.cone(each.bits)) for each in results], terms.cone(roots)
         )
 
-    def _situations(self, logic: _Logic) -> list[list[Stop]]:
-        return list(self._horizon.situations(self._tables[logic.first :][: len(logic.reads)]))
+    def _situations(self, station: int, logic: _Logic) -> Iterator[list[Stop]]:
+        tables = self._tables[logic.first :][: len(logic.reads)]
+        return self._horizon.situations(tables, station - 1 - logic.first)
 
     def _leaving(self, first: int, stops: Sequence[Stop]) -> dict[int, bool]:
         """By station: whether a beat leaves it on this clock."""
@@ -153,7 +154,7 @@ class _Induction:
         """Adds all that one clock can leave in the station to its table. Returns whether that was new."""
         outcomes: dict[tuple, set[Status]] = {}
         seen: dict[tuple, Bits] = {}
-        for stops in self._situations(logic):
+        for stops in self._situations(station, logic):
             leaves = self._leaving(logic.first, stops)
             stop = stops[station - logic.first - leaves[station - 1]]
             status = self._horizon.left(stop.status) if leaves[station] > leaves[station - 1] else stop.status
@@ -182,6 +183,9 @@ class _Induction:
         inputs = []
         for index, (stop, offset) in enumerate(zip(stops, offsets, strict=True)):
             key = index, stop.status, offset
+            if stop is HIDDEN:
+                inputs.append((UNKNOWN,) * len(logic.reads[index]))
+                continue
             if key not in seen:
                 entry = self._tables[logic.first + index][stop.status]
                 seen[key] = self._moved(tuple(entry[bit] for bit in logic.reads[index]), offset)

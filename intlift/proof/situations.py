@@ -1,7 +1,7 @@
 """Every way in which beats can lie in some neighbouring stations, for lines of every length."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,10 @@ class Stop(NamedTuple):
     status: Status
     line: int
     behind: int
+
+
+# A station whose registers may hold anything. A line's last beat moves on whatever comes after it.
+HIDDEN = Stop(IDLE, -1, 0)
 
 
 @dataclass(frozen=True)
@@ -74,9 +78,17 @@ class Horizon:
             places = [(before, min(self.after, status.after + self.lanes)) for before in counts]
         return [(Status(occupied, *place), True) for place in places for occupied in (True, False)]
 
-    def situations(self, reached: list) -> Iterator[list[Stop]]:
-        """For neighbouring stations, upstream first. `reached` has the statuses that each can have."""
-        pending = [[Stop(status, 0, 0)] for status in reached[0]]
+    def situations(self, reached: Sequence[Collection[Status]], nearest: int) -> Iterator[list[Stop]]:
+        """For neighbouring stations, upstream first. `reached` has the statuses that each can have.
+
+        The lines that follow that of station number `nearest` are HIDDEN: they can lie in too many ways.
+        """
+        pending = [
+            [*[HIDDEN] * index, Stop(status, 0, 0)]
+            for index in range(nearest + 1)
+            for status in reached[index]
+            if not index or self.is_last(status)
+        ]
         while pending:
             stops = pending.pop()
             if len(stops) == len(reached):
@@ -89,7 +101,7 @@ class Horizon:
                     Stop(following, line, behind + status.occupied) if same else Stop(following, line + 1, 0),
                 ]
                 for following, same in self.downstream(status)
-                if following in reached[len(stops)]
+                if following in reached[len(stops)] and (same or len(stops) > nearest)
             ]
 
     def described(self, status: Status) -> str:

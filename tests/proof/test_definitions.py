@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import intlift
 from intlift.proof.definitions import Line
-from intlift.proof.situations import IDLE, Horizon, Status
+from intlift.proof.situations import HIDDEN, IDLE, Horizon, Status
 from intlift.proof.transform import Samples, rows_of, transform_of
 from tests.helpers import lifted_in_place, tuned_like, tuned_schemes
 
@@ -60,3 +60,15 @@ def test_the_situations_include_all_that_real_lines_give(lanes):
             (newer, horizon.left(older)), (older, horizon.left(older))
         ):
             assert (downstream, not horizon.is_last(older)) in horizon.downstream(upstream)
+
+
+def test_hiding_later_lines_leaves_out_no_situation():
+    horizon = Horizon(2, 2, 4)
+    reached = [horizon.statuses()] * 4
+    shown = {
+        tuple(stop.status for stop in stops if stop is not HIDDEN) for stops in horizon.situations(reached, 2)
+    }
+    every = [tuple(stop.status for stop in stops) for stops in horizon.situations(reached, 0)]
+    assert len(shown) < len(every) / 2
+    for statuses in every:
+        assert statuses[max([0, *(n for n in range(3) if horizon.is_last(statuses[n]))]) :] in shown
