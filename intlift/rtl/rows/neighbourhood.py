@@ -85,6 +85,13 @@ class Neighbourhood:
         tests += [self.now(self.beats[ahead].keep[lane], ahead)] if lane else []
         return selection.all_of(tests)
 
+    @functools.cached_property
+    def starts_line(self) -> Value:
+        """`~exists(-1)`, from a register of that polarity, which can clear others with no gate between."""
+        flop = self.pipe.flop(f"{self.name}_starts_line", reset=True, init=1)
+        self.remember(flop, self.now(self.beat.last))
+        return flop
+
     def samples_of(self, component: int) -> Callable[[int], Value]:
         """The function from a position to this component's sample there."""
         return functools.partial(self._sample, component)

@@ -145,9 +145,12 @@ def registered_operands(
         words[place] = Word(registers[place].value, values, name, near.stage + 1)
         # The register that feeds the adders also remembers the sample for the next beat.
         near.history[place] = words[place].value
-    chosen = {
-        (p, c): selection.value_and_zero(trees[p], near.exists, near.samples_of(c)) for p, c in registers
-    }
+
+    def exists(position: int) -> Value:
+        clears = position == -1 and lift.window.rule == "zero"
+        return ~near.starts_line if clears else near.exists(position)
+
+    chosen = {(p, c): selection.value_and_zero(trees[p], exists, near.samples_of(c)) for p, c in registers}
     passing = list(beat.lanes)
     for place, (value, zero) in chosen.items():
         position = place[0]
