@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from intlift.flow.c_stream import stream_fields
 from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
 from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT_WEIGHTS
@@ -36,9 +37,11 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "planes": [(planes, part.options.vertical_levels) for planes, part in plane_specs(spec).items()],
         "ict": {"forward": ICT_WEIGHTS, "inverse": INVERSE_ICT_WEIGHTS, "shift": ICT_SHIFT},
         "rgb": [options.colour_order.index(letter) for letter in "rgb"],
+        "stream": stream_fields(spec) if spec.kind.c_model_streams else None,
     }
+    sources = [spec.kind.c_model, "stream.c"] if values["stream"] else [spec.kind.c_model]
     return {
-        f"{module}_model.c": render(spec.kind.c_model, **values),
+        f"{module}_model.c": "".join(render(source, **values) for source in sources),
         f"{module}_model.h": render("model.h", **values),
     }
 

@@ -34,6 +34,7 @@ class ChannelKind(Kind):
     hardware = "intlift.rtl.channels.core:build_channels"
     model = "intlift.verify.models.bands:BandsModel"
     stimulus = "intlift.verify.stimuli.blocks:BlockStimulus"
+    c_model_streams = True
     usual_samples_per_clock = 1
     can_split_carries = False
     last_axis_holds = "channels"

@@ -39,6 +39,7 @@ class Kind(abc.ABC):
     template: str
     c_model = "model.c"
     c_model_is_in_place = True
+    c_model_streams = False
 
     usual_samples_per_clock = 2
     can_split_carries = True
