@@ -9,7 +9,8 @@ from PIL import Image
 import intlift
 from hdl.codec import Codec
 from intlift import verify
-from intlift.analysis.bands import band_reports, bit_rate, named_bands
+from intlift.analysis.bands import band_reports, bit_rate
+from intlift.transform.named_bands import named_bands
 
 LEVELS = 3
 STEPS = {"HL1": 12, "LH1": 12, "HH1": 20, "HL2": 6, "LH2": 6, "HH2": 10, "HL3": 3, "LH3": 3, "HH3": 5}

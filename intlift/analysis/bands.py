@@ -1,11 +1,11 @@
 """Each band's range and entropy."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from intlift.transform.coefficients import Coefficients, bands_of, decomposition_in, spans_by_level
+from intlift.transform.coefficients import Coefficients
+from intlift.transform.named_bands import leaves, named_bands, stacked_bands
 from intlift.transform.packets import PacketCoefficients
 from intlift.transform.stacked import Stacked
 
@@ -27,31 +27,6 @@ def entropy(values: np.ndarray) -> float:
         counts = np.unique(values, return_counts=True)[1]
     shares = counts[counts > 0] / values.size
     return float((shares * np.log2(1 / shares)).sum())
-
-
-def named_bands(coefficients: Coefficients, array: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
-    """Views of the bands that are not empty. As in JPEG 2000, HL is high along the rows."""
-    levels = decomposition_in(coefficients).levels
-    if not levels:
-        yield "input", array
-    for level, spans in enumerate(spans_by_level(coefficients), 1):
-        for phase, band in reversed(bands_of(coefficients, array, spans).items()):
-            if band.size and (any(phase) or level == levels):
-                yield _name(phase, level), band
-
-
-def stacked_bands(stacked: Stacked) -> Iterator[tuple[str, np.ndarray]]:
-    for (level, phase), band in zip(stacked.places(), stacked.bands, strict=True):
-        yield _name(phase, level), band
-
-
-def _name(phase: tuple[int, ...], level: int) -> str:
-    return "".join("LH"[parity] for parity in phase[::-1]) + str(level)
-
-
-def leaves(packets: PacketCoefficients) -> Iterator[tuple[str, np.ndarray]]:
-    """Those that are not empty, by their paths, from the lowest frequency."""
-    return ((path, packets[path]) for path in packets.paths("freq") if packets[path].size)
 
 
 def band_reports(coefficients: Coefficients | Stacked | PacketCoefficients) -> list[BandReport]:

@@ -74,7 +74,8 @@ def command(
     code = {} if emit is None else {"code": emitted(scheme, emit)}
     files: dict[Path, str | bytes] = {output: scheme.to_json() + "\n"} if output else {}
     if plot:
-        from intlift.flow.plots import figure_bytes, scheme_figure
+        from intlift.flow.plots import figure_bytes
+        from intlift.scheme.plot import scheme_figure
 
         files[plot] = figure_bytes(scheme_figure(scheme, label), plot.suffix)
     write_files(files)

@@ -81,7 +81,8 @@ def command(
         file.seek(0)
         error = check_restores(parts, *parts_in(file, output), recording)
         if plot:
-            from intlift.flow.plots import bands_figure, figure_bytes
+            from intlift.flow.plots import figure_bytes
+            from intlift.transform.plot import bands_figure
 
             write_files(
                 {plot: figure_bytes(bands_figure(parts[0], f"{source.name}: {named.label}"), plot.suffix)}

@@ -1,25 +1,8 @@
 """A scheme's ladder diagram as SVG. `build` writes it for every core, so it does without Matplotlib."""
 
-from typing import Any
-
-from intlift.algebra.numbers import format_number
 from intlift.scheme import Scheme
+from intlift.scheme.labels import COLOURS, STEPS_IN_A_ROW, short_number, tap_lines
 from intlift.templates import render
-
-STEPS_IN_A_ROW = 10
-COLOURS = {"even": "#1f5fa8", "odd": "#c8501e"}
-_MOST_LINES = 8
-
-
-def short_number(value: Any) -> str:
-    text = format_number(value, 4)
-    return text if len(text) <= 8 else format_number(float(value), 4)
-
-
-def tap_lines(taps: Any) -> list[str]:
-    """A step's label: `offset: coefficient`, for as many taps as fit."""
-    lines = [f"{offset:+d}: {short_number(tap)}" for offset, tap in taps.items()]
-    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "..."]
 
 
 def ladder_svg(scheme: Scheme) -> str:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from intlift import limits
 from intlift.algebra.bank import FilterBank
@@ -22,7 +22,11 @@ from intlift.scheme.common import (
 )
 from intlift.scheme.cut_sums import Group, Term, canonical_digits, checked_shared, groups_of
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
+from intlift.scheme.labels import summary_of_steps
 from intlift.scheme.real import Scheme, Step
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _LARGEST_WEIGHT = 1 << 48
 
@@ -112,7 +116,7 @@ def _step_fields(step: IntegerStep) -> dict[str, Any]:
     }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class IntegerScheme(Conventions):
     """A reversible integer transform.
 
@@ -177,6 +181,13 @@ class IntegerScheme(Conventions):
                 for step in fields.pop("steps")
             ]
             return cls(steps, **fields)
+
+    def plot(self, title: str = "Integer scheme") -> "Figure":
+        """As `Scheme.plot`, of the steps without their rounding."""
+        return self.real().plot(title)
+
+    def __repr__(self) -> str:
+        return summary_of_steps(self, "integer")
 
     def __str__(self) -> str:
         lines = [f"x <<= {self.level_shift}, once a level"] if self.level_shift else []

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -35,6 +35,10 @@ from intlift.scheme.common import (
     format_sum,
 )
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
+from intlift.scheme.labels import summary_of_steps
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ class Step:
         return f"{self.target:4} += {format_sum(self.taps)}{format_edges(self)}"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scheme(Conventions):
     """`steps` in analysis order, then `scale`: the factors on the even and the odd samples."""
 
@@ -121,6 +125,17 @@ class Scheme(Conventions):
             ]
             even, odd = map(document.read_number, fields.pop("scale", (1, 1)))
             return cls(steps, (even, odd), **fields)
+
+    def plot(self, title: str = "Lifting scheme") -> "Figure":
+        """The ladder of steps above the two frequency responses, as a Matplotlib figure."""
+        from matplotlib import pyplot
+
+        from intlift.scheme.plot import scheme_figure
+
+        return scheme_figure(self, title, pyplot.figure)
+
+    def __repr__(self) -> str:
+        return summary_of_steps(self, "real")
 
     def __str__(self) -> str:
         even, odd = map(format_number, self.scale)

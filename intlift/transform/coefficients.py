@@ -3,8 +3,8 @@
 import dataclasses
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -20,9 +20,13 @@ from intlift.transform.compiled_levels import CompiledLevels
 from intlift.transform.layout import LevelLayout, Phase, level_layouts
 from intlift.transform.real_values import real_values
 from intlift.transform.samples import as_array, as_floats, nearly_integers
+from intlift.transform.summary import summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Coefficients:
     """A transform's bands, and the arguments of `lwt`. `dtype` is that of the original samples.
 
@@ -31,8 +35,8 @@ class Coefficients:
     Get one from `lwt`, `from_array` or `from_list`.
     """
 
-    _array: np.ndarray = field(repr=False)
-    scheme: Any = field(repr=False)
+    _array: np.ndarray
+    scheme: Any
     level: Any
     axes: tuple[int, ...]
     mode: Any
@@ -44,7 +48,7 @@ class Coefficients:
     guard_bits: int = 0
     colour: str | None = None
     drop_bits: int = 0
-    sample_shape: tuple[int, ...] | None = field(default=None, repr=False)
+    sample_shape: tuple[int, ...] | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -118,6 +122,19 @@ class Coefficients:
                 band_lists.item_of({p: self._array[layout.band(p)] for p in layout.phases() if any(p)})
             )
         return items
+
+    def plot(self, title: str = "Wavelet coefficients") -> "Figure":
+        """The bands as a Matplotlib figure: a line's one above the other, and an image's side by side."""
+        from matplotlib import pyplot
+
+        from intlift.transform.plot import bands_figure
+
+        return bands_figure(self, title, pyplot.figure)
+
+    def __repr__(self) -> str:
+        settings = {"origin": any(self.origin) and self.origin, "sample_shape": self.sample_shape}
+        settings |= self._decomposition.settings
+        return summary(self, self._array, self.level, self.axes, self.mode, **settings)
 
     @classmethod
     def from_array(

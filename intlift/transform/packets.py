@@ -4,9 +4,9 @@ import dataclasses
 import functools
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,12 +29,16 @@ from intlift.transform.samples import (
     fits,
     in_dtype,
 )
+from intlift.transform.summary import summary
 from intlift.wavelets.sources import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Order = Literal["natural", "freq"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PacketCoefficients:
     """The leaves of a wavelet packet transform along one `axis`. `dtype` is that of the original samples.
 
@@ -42,9 +46,9 @@ class PacketCoefficients:
     `ilwpt`. A band above the leaves is rebuilt from them, and is read-only.
     """
 
-    _array: np.ndarray = field(repr=False)
-    _decomposition: Decomposition = field(repr=False)
-    _tree: tuple[str, ...] = field(repr=False)
+    _array: np.ndarray
+    _decomposition: Decomposition
+    _tree: tuple[str, ...]
     axis: int
     dtype: np.dtype
 
@@ -96,6 +100,18 @@ class PacketCoefficients:
             raise InputError(f"sample_rate must be a number above 0, not {limits.shown(sample_rate)}")
         ranges = {path: frequency_range(path) for path in self.paths(order)}
         return {path: (low * sample_rate, high * sample_rate) for path, (low, high) in ranges.items()}
+
+    def plot(self, title: str = "Wavelet packets") -> "Figure":
+        """The coefficients by time and frequency beside each leaf's energy, as a Matplotlib figure."""
+        from matplotlib import pyplot
+
+        from intlift.transform.plot import packets_figure
+
+        return packets_figure(self, title, pyplot.figure)
+
+    def __repr__(self) -> str:
+        settings = {"leaves": len(self._tree), **self._decomposition.settings}
+        return summary(self, self._array, self.level, self.axes, self.scheme.mode, **settings)
 
     def __getitem__(self, path: str) -> np.ndarray:
         if checked_path(path) in self._places:

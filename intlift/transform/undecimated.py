@@ -2,8 +2,8 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,15 +15,19 @@ from intlift.transform import band_lists, kernel
 from intlift.transform.arguments import Axes, axis_or_axes, checked_axes, checked_mode, is_sequence
 from intlift.transform.layout import Phase
 from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers, fits, nearly_integers
+from intlift.transform.summary import summary
 from intlift.transform.undecimated_pass import UndecimatedPass
 from intlift.transform.undecimated_steps import UndecimatedSteps, undecimated_steps
 from intlift.wavelets.sources import Wavelet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_LEVELS = 32
 _INT64 = np.dtype(np.int64)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class UndecimatedCoefficients:
     """`low` is the deepest level's low band, and `highs` has the high bands of each level from 1 on.
 
@@ -31,11 +35,11 @@ class UndecimatedCoefficients:
     the input's shape. Change them in place before `iswt`, to denoise for example.
     """
 
-    low: np.ndarray = field(repr=False)
-    highs: tuple[Any, ...] = field(repr=False)
+    low: np.ndarray
+    highs: tuple[Any, ...]
     axis: int
     mode: str | tuple[str, ...]
-    _recipe: UndecimatedSteps = field(repr=False)
+    _recipe: UndecimatedSteps
     _earlier_axes: tuple[int, ...] = ()
 
     @property
@@ -51,6 +55,18 @@ class UndecimatedCoefficients:
     def to_list(self) -> list[Any]:
         """The bands themselves, in the order of PyWavelets' `swt`, `swt2` or `swtn` with `trim_approx`."""
         return [self.low, *self.highs[::-1]]
+
+    def plot(self, title: str = "Undecimated wavelet coefficients") -> "Figure":
+        """The bands as a Matplotlib figure: a line's one above the other, and an image's in a grid."""
+        from matplotlib import pyplot
+
+        from intlift.transform.plot import bands_figure
+
+        return bands_figure(self, title, pyplot.figure)
+
+    def __repr__(self) -> str:
+        bands = 1 + len(self.highs) * (2 ** len(self.axes) - 1)
+        return summary(self, self.low, len(self.highs), self.axes, self.mode, bands=bands)
 
     @classmethod
     def from_list(

@@ -40,7 +40,9 @@ def write_memory(logic: Scope, place: Place) -> None:
         f"{attribute_text(memory._attrs)}reg {bit_range(width)}{net.name} [0:{memory._data.depth - 1}]"
     )
     contents = memory._data.init._raw
-    if any(contents) or not memory._write_ports or POWERS_UP in memory._attrs or logic.initialised:
+    # A part's large single-port RAM has no contents at power-up, so Yosys could not infer it with them.
+    is_zeroed = logic.initialised and memory._attrs.get("ram_style") != "huge"
+    if any(contents) or not memory._write_ports or POWERS_UP in memory._attrs or is_zeroed:
         net.lines = _initial(net.name, width, contents)
     whole = logic.expressions.whole
     for port in memory._write_ports:
