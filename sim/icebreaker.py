@@ -48,7 +48,9 @@ def compiled(verilog: str, folder: Path) -> Path:
 
 @contextlib.contextmanager
 def connected(program: Path, clocks_per_bit: float = CLOCKS_PER_BIT) -> Iterator[SimulatedPort]:
-    with subprocess.Popen([program, str(clocks_per_bit)], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as run:
+    with subprocess.Popen(
+        [program, str(clocks_per_bit)], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as run:
         yield SimulatedPort(run)
 
 

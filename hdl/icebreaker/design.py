@@ -38,12 +38,18 @@ class Board(wiring.Component):
         m.submodules.server = server = ResetInserter(resets)(_Server(self._scheme))
         m.d.comb += [receiver.pin.eq(self.rx), self.tx.eq(transmitter.pin)]
         wiring.connect(m, heard, server.i)
-        wiring.connect(m, server.o, transmitter.words)
+        said = transmitter.words
+        owes_answer = Signal()
+        m.d.sync += owes_answer.eq(resets | (owes_answer & ~said.ready))
+        with m.If(owes_answer):
+            m.d.comb += [said.valid.eq(1), said.payload.tag.eq(Tag.RESET)]
+        with m.Else():
+            wiring.connect(m, server.o, said)
         return m
 
 
 class _Server(wiring.Component):
-    """Words in and out. After a reset, the first word out says so."""
+    """Thresholds and samples in, and credits and samples out."""
 
     def __init__(self, scheme: intlift.IntegerScheme) -> None:
         self._scheme = scheme
@@ -76,14 +82,10 @@ class _Server(wiring.Component):
             waiting.r_en.eq(denoiser.i.ready),
         ]
 
-        was_reset = Signal(init=1)
         freed = Signal(range(ROOM + 1))
         gives_credit = Signal()
         m.d.sync += freed.eq(freed + (waiting.r_rdy & waiting.r_en) - Mux(gives_credit, CREDIT, 0))
-        with m.If(was_reset):
-            m.d.comb += [self.o.valid.eq(1), said.tag.eq(Tag.RESET)]
-            m.d.sync += was_reset.eq(~self.o.ready)
-        with m.Elif(freed >= CREDIT):
+        with m.If(freed >= CREDIT):
             m.d.comb += [self.o.valid.eq(1), said.tag.eq(Tag.CREDIT), gives_credit.eq(self.o.ready)]
         with m.Else():
             m.d.comb += [

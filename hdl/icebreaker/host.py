@@ -134,7 +134,11 @@ def main(words: Sequence[str] | None = None) -> None:
     parser.add_argument("-o", "--output", type=Path, required=True)
     parser.add_argument("--port", required=True, help="such as /dev/ttyUSB1 or COM4")
     parser.add_argument(
-        "--threshold", type=int, nargs="+", required=True, help="one for all levels, or one for each from 1 on"
+        "--threshold",
+        type=int,
+        nargs="+",
+        required=True,
+        help="one for all levels, or one for each from 1 on",
     )
     parser.add_argument("--column", help="as in intlift transform")
     parser.add_argument("--step", help="as in intlift transform")
