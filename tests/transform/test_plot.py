@@ -50,7 +50,7 @@ def test_matplotlib_loads_only_for_a_plot():
 
 @pytest.mark.parametrize("transform", [lwt, swt])
 def test_a_line_shows_each_band_under_its_name(transform):
-    coefficients = transform(np.column_stack([RAMP.astype(int) + (1 << 30), -RAMP]), "db2", 2, axis=0)
+    coefficients = transform(np.column_stack([RAMP.astype(int) + (1 << 30), -RAMP]), "5/3", 2, axis=0)
     figure = coefficients.plot()
     assert "only [:, 0]" in figure.get_suptitle()
     assert {axes.get_ylabel(): axes.lines[0].get_ydata().tolist() for axes in figure.axes} == {
