@@ -85,7 +85,8 @@ def denoise(port: Port, samples: np.ndarray, thresholds: Sequence[int]) -> np.nd
     _reset(port)
     port.write(b"".join(encoded(level, int(each)) for level, each in enumerate(thresholds, 1)))
     port.write(b"".join(words[:ROOM]))
-    sent, results, tag = ROOM, [], 0
+    results: list[int] = []
+    sent, tag = ROOM, 0
     while tag != Tag.LAST_SAMPLE and len(results) < len(words):
         tag, value = _next_word(port)
         if tag == Tag.CREDIT:
