@@ -132,7 +132,7 @@ def _call(name: str, function: Any) -> str:
         ).parameters.values()
         if parameter.name != "self" and not parameter.name.startswith("_")
     ]
-    return name + re.sub(r"<function .*?>", "...", str(inspect.Signature(parameters)))
+    return name + re.sub(r"<function .*? at 0x\w+>", "...", str(inspect.Signature(parameters)))
 
 
 def _members(owner: type) -> Iterator[str]:
