@@ -26,7 +26,7 @@ def test_the_tools_get_litexs_commands_and_only_files_of_their_folder(tmp_path, 
 
 
 @pytest.mark.needs("iverilog")
-@pytest.mark.parametrize("memory_bits", [(32, 32), (64, 16)], ids=["as built", "other widths"])
+@pytest.mark.parametrize("memory_bits", [(32, 32), (64, 16), (16, 64)], ids=str)
 def test_a_frame_goes_to_memory_and_back(memory_bits, tmp_path, monkeypatch):
     ulx3s_soc.package_cores(tmp_path, memory_bits, check=False)
     # Five clocks a bit keep the simulation short.
