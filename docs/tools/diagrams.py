@@ -31,7 +31,7 @@ class Diagram(Canvas):
     def wire(self, *points: Point, width: float = _BUS) -> None:
         if len(points) > 2:
             self.line(*points[:-1], width=width)
-        self.arrow(*points[-2:], width)
+        self.arrow(points[-2], points[-1], width)
 
     def control(self, *points: Point) -> None:
         self.wire(*points, width=1)
