@@ -76,18 +76,37 @@ def find_results(
 
 def _likely(machine: Machine, matches: list[Result]) -> list[Result]:
     """The first word, and each sum. One that lacks only a last small term can match on all the samples."""
+    terms = machine.terms
     chosen: dict[int | None, Result] = {}
     for match in sorted(matches, key=lambda match: (match.station, max(match.bits), -len(match.bits))):
-        operator, word, *_ = machine.terms.nodes[match.bits[-1]]
+        operator, word, *_ = terms.nodes[match.bits[-1]]
         if operator == "bit" or not chosen:
             chosen.setdefault(word if operator == "bit" else None, match)
-    return sorted(chosen.values(), key=lambda match: (match.station, -max(match.bits)))
+
+    def is_unfinished(match: Result) -> bool:
+        return any(
+            word is not None
+            and (other.station, other.signs) == (match.station, match.signs)
+            and terms.nodes[word][0] != "mul"
+            and match.bits[-1] in terms.operands(word)
+            for word, other in chosen.items()
+        )
+
+    return sorted(chosen.values(), key=lambda match: (match.station, is_unfinished(match)))
 
 
 def _words(machine: Machine, live: set[int]) -> dict[Bits, str]:
-    """The wires, the registers' next values and the sums, each with a name for it."""
+    """The wires, the registers' next values, what their multiplexers choose from, and the sums."""
     terms = machine.terms
     words = {bits: name for name, bits in machine.words.items() if not live.isdisjoint(bits)}
+    pending = list(words)
+    while pending:
+        bits = pending.pop()
+        nodes = [terms.nodes[bit] for bit in bits]
+        for side in (2, 3) if {node[:2] for node in nodes} == {("mux", *nodes[0][1:2])} else ():
+            if (option := tuple(node[side] for node in nodes)) not in words:
+                words[option] = words[bits]
+                pending.append(option)
     owners = {bit: name for bits, name in words.items() for bit in bits}
     sums: dict[int, list[int]] = {}
     for term in sorted(live):

@@ -31,6 +31,10 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
         pytest.param("5/3", GUARDED, marks=slow),
         pytest.param("tuned", {"bits": 12, "adders_per_stage": 3}, marks=slow),
         pytest.param("haar", {"bits": 2}, marks=slow),
+        pytest.param(
+            "bior3.3", {"bits": 16, "inverse": True, "adders_per_stage": 3, "carry_bits": 9}, marks=slow
+        ),
+        pytest.param("5/3", {"bits": 5, "adders_per_stage": 2, "mode": "linear"}, marks=slow),
         pytest.param("db2", {"bits": 32, "carry_bits": 9, "mode": "linear"}, marks=slow),
         pytest.param("db2", {"bits": 12, "samples_per_clock": 1, "dsp": True}, marks=slow),
         pytest.param("sym8", {"bits": 16, "samples_per_clock": 4, "inverse": True}, marks=slow),
