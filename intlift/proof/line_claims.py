@@ -102,8 +102,9 @@ class Claims:
         for lane in range(used):
             due = self._due(-1, line, lane).low_bits(slots.value_bits)
             bits = slots.slot(outputs["m_axis_tdata"], lane)
-            padded = extended(due, slots.slot_bits, slots.signed)
-            self._check(f"slot {lane} of m_axis_tdata", bits, padded, slots.signed, status)
+            what, value = f"slot {lane} of m_axis_tdata", bits[: slots.value_bits]
+            self._check(what, value, due, slots.signed, status)
+            self._check(what, bits, extended(value, slots.slot_bits, slots.signed), slots.signed, status)
 
     def _check(
         self, what: str, bits: Bits, due: Bits, signed: bool, status: Status | None, given: int = ONE

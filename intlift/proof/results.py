@@ -107,6 +107,10 @@ def _words(machine: Machine, live: set[int]) -> dict[Bits, str]:
             if (option := tuple(node[side] for node in nodes)) not in words:
                 words[option] = words[bits]
                 pending.append(option)
+    # The DC shift inverts the top bit.
+    for bits, name in list(words.items()):
+        if terms.nodes[bits[-1]][0] == "not":
+            words.setdefault((*bits[:-1], terms.not_(bits[-1])), name)
     owners = {bit: name for bits, name in words.items() for bit in bits}
     sums: dict[int, list[int]] = {}
     for term in sorted(live):

@@ -95,6 +95,11 @@ def test_a_fault_under_synthesis_alone_is_found(core):
     assert says(report_of(core), "faults", "with SYNTHESIS defined", "m_axis_tlast")
 
 
+def test_wrong_padding_is_found(core):
+    edited(core, r"(assign m_axis_tdata = \{)\{7\{o_payload\[\d+\]\}\}", r"\g<1>7'd0")
+    assert says(report_of(core), "faults", "m_axis_tdata", "in place of")
+
+
 def test_an_edit_that_keeps_the_function_is_proved(core):
     edited(core, r"\bstep(\d)_", r"renamed\1_", count=0)
     edited(core, r"= (\{[^{}]*\}) \+ (\{[^{}]*\});", r"= \2 + \1;")
