@@ -77,7 +77,7 @@ class Forward1D(_LineCore):
     See `stream_signature` for the payload. Lines may have any length and follow each other at once.
     At full rate a beat takes `latency` clocks, and a finished line drains with no further input.
 
-    `channels`, `clocks_per_sample`, `undecimated` or more than one level makes it a channel core.
+    `channels`, `clocks_per_sample`, `undecimated`, `packets` or several levels make it a channel core.
     """
 
     _inverse = False

@@ -110,8 +110,11 @@ class Ram:
 def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, address: Value) -> Value:
     """The word at the address of the clock before."""
     columns = [[word >> bit & 1 for word in words] for bit in range(bits)]
-    stored = [bit for bit, column in enumerate(columns) if len(set(column)) > 1]
-    contents = [columns[bit] for bit in stored]
+    # A bit that is constant is not stored, and bits that are always equal are stored once.
+    stored = [
+        column for bit, column in enumerate(columns) if len(set(column)) > 1 and column not in columns[:bit]
+    ]
+    contents = list(stored)
     in_blocks = len(words) >= _FEWEST_READ_ONLY_BLOCK_WORDS
     if in_blocks:
         # The filling is not constant, since Yosys would drop it.
@@ -129,7 +132,7 @@ def read_only(pipe: Pipeline, name: str, words: Sequence[int], bits: int, addres
     pipe.m.d.comb += [port.addr.eq(address), port.en.eq(pipe.enable())]
     word = Signal(bits, name=f"{pipe.prefix}{name}_word")
     pipe.m.d.comb += word.eq(
-        Cat(port.data[stored.index(n)] if n in stored else Const(columns[n][0], 1) for n in range(bits))
+        Cat(port.data[stored.index(each)] if each in stored else Const(each[0], 1) for each in columns)
     )
     return word
 
