@@ -136,10 +136,10 @@ def _call(name: str, function: Any) -> str:
 
 
 def _members(owner: type) -> Iterator[str]:
-    """The methods and properties that intlift defines, less a component's `elaborate`."""
+    """The methods and properties that intlift defines and documents."""
     own = [base for base in reversed(owner.__mro__) if base.__module__.startswith("intlift.")]
     for name, member in {name: member for base in own for name, member in vars(base).items()}.items():
-        if name.startswith("_") or name == "elaborate":
+        if name.startswith("_"):
             continue
         if isinstance(member, property | functools.cached_property):
             shown = name
@@ -147,5 +147,5 @@ def _members(owner: type) -> Iterator[str]:
             shown = _call(name, getattr(owner, name))
         else:
             continue
-        description = " ".join((inspect.getdoc(getattr(owner, name)) or "").split())
-        yield f"- `.{shown}`: {description}" if description else f"- `.{shown}`"
+        if description := " ".join((inspect.getdoc(getattr(owner, name)) or "").split()):
+            yield f"- `.{shown}`: {description}"

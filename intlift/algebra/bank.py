@@ -56,10 +56,12 @@ class FilterBank:
 
     @property
     def low(self) -> Mapping[int, Number]:
+        """The low-pass taps, by their offsets from an even sample."""
         return MappingProxyType(self._filters[0].terms)
 
     @property
     def high(self) -> Mapping[int, Number]:
+        """The high-pass taps, by their offsets from an odd sample."""
         return MappingProxyType(self._filters[1].terms)
 
     def defect(self) -> float:

@@ -169,6 +169,7 @@ class IntegerScheme(Conventions):
         }
 
     def to_json(self) -> str:
+        """The text of a file that `load_wavelet` and every command read."""
         return json.dumps(self.to_dict(), indent=2)
 
     @classmethod

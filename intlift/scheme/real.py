@@ -113,6 +113,7 @@ class Scheme(Conventions):
         }
 
     def to_json(self) -> str:
+        """The text of a file that `load_wavelet` and every command read."""
         return json.dumps(self.to_dict(), indent=2)
 
     @classmethod

@@ -80,6 +80,7 @@ class Stream:
 
     @property
     def slot_bits(self) -> int:
+        """The width of a slot in `tdata`, padding included."""
         if self.whole_frames:
             return max(8, 1 << (self.value_bits - 1).bit_length())
         return self.value_bits if self.packed else -(-self.value_bits // 8) * 8

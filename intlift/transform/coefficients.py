@@ -52,6 +52,7 @@ class Coefficients:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of `to_array`."""
         return self._array.shape
 
     @functools.cached_property

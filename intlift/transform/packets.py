@@ -54,6 +54,7 @@ class PacketCoefficients:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of `to_array`."""
         return self._array.shape
 
     @property
@@ -62,10 +63,12 @@ class PacketCoefficients:
 
     @property
     def scheme(self) -> Scheme | IntegerScheme:
+        """The scheme of every split."""
         return self._decomposition.axes[0].scheme
 
     @property
     def level(self) -> int:
+        """The depth of the deepest leaf."""
         return self._decomposition.levels
 
     def paths(self, order: Order = "natural") -> list[str]:
