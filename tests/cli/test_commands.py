@@ -96,5 +96,5 @@ def test_bad_input_exits_2_with_one_line(command, cause, cli):
 
 
 def test_a_newer_core_json(cli):
-    Path("core.json").write_text('{"format": 3}')
+    Path("core.json").write_text('{"format": 99}')
     assert cli("sim .").refused("newer intlift")
