@@ -36,12 +36,17 @@ class _Signals(NamedTuple):
 
 
 class _Depth(NamedTuple):
-    """The passes of one level. Each has `ring` words for its signals, and `room` for values that wait."""
+    """The passes of one level. Each has `ring` words for its signals, and `room` for values that wait.
+
+    High coefficients that wait in an inverse model are narrower, and have `highs` places of their own.
+    """
 
     first_pass: int
     first_word: int
     ring: int
     room: int
+    first_high: int
+    highs: int
 
 
 def stream_fields(spec: CoreSpec) -> dict[str, Any]:
@@ -50,11 +55,13 @@ def stream_fields(spec: CoreSpec) -> dict[str, Any]:
     mode = "clamp" if options.undecimated and spec.scheme.mode == "fitted" else spec.scheme.mode
     signals = _signals(spec, mode, options.inverse)
 
-    depths, passes, words = [], 0, 0
-    for depth, room in enumerate(_rooms(spec, mode)):
+    depths, passes, words, highs = [], 0, 0, 0
+    for depth, waiting in enumerate(_most_waiting(spec, mode)):
         spread, count = 1 << depth * options.undecimated, 1 << depth * options.packets
-        depths.append(_Depth(passes, words, sum(signals.ages) * spread + len(signals.ages), room))
-        passes, words = passes + count, words + count * (depths[-1].ring + room)
+        ring = sum(signals.ages) * spread + len(signals.ages)
+        room, own_highs = (1, waiting) if options.inverse and not options.packets else (waiting, 0)
+        depths.append(_Depth(passes, words, ring, room, highs, own_highs))
+        passes, words, highs = passes + count, words + count * (ring + room), highs + own_highs
     # So far from the start of a block, no step meets it.
     settled = 2 * (max(signals.lags) + max(signals.ages) + 2)
 
@@ -72,11 +79,15 @@ def stream_fields(spec: CoreSpec) -> dict[str, Any]:
         "depths": depths,
         "passes": passes,
         "words": words,
+        "highs": highs,
+        "high_bits": _c_bits(taken.times(1 << whole.drop_bits)),
         "taken": taken,
         "held": values,
         "word_bits": _c_bits([word.min, word.max]),
         "sum_bits": max(16, _c_bits([pointwise, *sums])),
-        "count_bits": _c_bits([settled * spread + 2, *(max(each.ring, each.room) for each in depths)]),
+        "count_bits": _c_bits(
+            [settled * spread + 2, *(max(each.ring, each.room, each.highs) for each in depths)]
+        ),
     }
 
 
@@ -109,7 +120,7 @@ def _looks_back(window: Window, arrival: Arrival) -> int:
     return max(-min(window.offsets), at_the_end)
 
 
-def _rooms(spec: CoreSpec, mode: str) -> list[int]:
+def _most_waiting(spec: CoreSpec, mode: str) -> list[int]:
     """For each level: the most values of one band that wait for the other."""
     options, levels = spec.options, spec.options.total_levels
     if not options.inverse:

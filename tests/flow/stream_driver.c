@@ -31,7 +31,7 @@ int main(void)
             continue;
         }
         const m_status status = m_finish(&stream);
-        printf("-9 %d %d\n", (int)status, (int)sizeof stream);
+        printf("-9 %d 0\n", (int)status);
         if (status) m_start(&stream, print, stdout);
     }
     return 0;

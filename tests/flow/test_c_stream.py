@@ -152,6 +152,11 @@ def test_the_types_are_the_narrowest_that_do(bits, word, total):
     assert f"typedef int{total}_t Sum;" in stream and ("int64" in stream) == (total == 64)
 
 
+def test_the_bands_that_wait_are_as_narrow_as_their_port():
+    header = c_model(spec_of("5/3", bits=12, inverse=True, lossy=True), "m")["m_model.h"]
+    assert "typedef int32_t m_word;" in header and "int16_t highs[" in header
+
+
 def test_bad_input_is_reported_and_gives_nothing_more():
     fine = [(0, 0, 1)] * 30
     results = run(spec_of("5/3"), [[(2, 0, 0), *fine], [(-1, 0, 0), *fine], [(0, 0, 512), *fine], fine, []])
