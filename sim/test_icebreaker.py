@@ -1,6 +1,7 @@
 """The iCEBreaker denoiser at its UART's pins, driven by the host's own script."""
 
 import io
+import re
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,9 @@ def scheme():
 @pytest.fixture(scope="module")
 def board(scheme, tmp_path_factory):
     verilog = verilog_of(scheme)
-    assert "initial for (_server_denoiser_inverse_single_port" not in verilog
+    # Yosys cannot put a memory with initial contents into single-port RAM.
+    large = re.findall(r'ram_style = "huge".*\] (\w+) \[', verilog)
+    assert len(large) == 2 and not any(re.search(f"initial .*{name}", verilog) for name in large)
     return compiled(verilog, tmp_path_factory.mktemp("board"))
 
 

@@ -39,7 +39,7 @@ def packets_figure(packets: PacketCoefficients, title: str, new_figure: NewFigur
         bar = _DECIBELS_SHOWN + 10 * np.log10(energies[path] / loudest + 1e-18)
         spectrum.barh(low, bar, high - low, left=-_DECIBELS_SHOWN, align="edge", color=_LOW)
     plane.set(xlabel="sample", ylabel="cycles a sample", ylim=(0, 0.5))
-    spectrum.set(xlabel="energy (dB of the largest)", xlim=(-_DECIBELS_SHOWN, 0))
+    spectrum.set(xlabel="energy (dB)", xlim=(-_DECIBELS_SHOWN, 0))
     figure.colorbar(image, ax=plane, label="bits of a coefficient" if is_integer else "dB of the largest")
     figure.suptitle(_caption(title, values.dtype, packets.shape, first))
     return figure

@@ -143,7 +143,7 @@ def test_sums_that_are_wider_than_64_bits():
 
 
 @pytest.mark.parametrize(
-    ("bits", "word", "total"), [(4, 8, 16), (12, 16, 16), (13, 16, 32), (24, 32, 32), (32, 64, 64)]
+    ("bits", "word", "total"), [(4, 8, 16), (13, 16, 16), (14, 16, 32), (24, 32, 32), (32, 64, 64)]
 )
 def test_the_types_are_the_narrowest_that_do(bits, word, total):
     files = c_model(spec_of("5/3", bits=bits), "m")
@@ -153,7 +153,7 @@ def test_the_types_are_the_narrowest_that_do(bits, word, total):
 
 
 def test_the_bands_that_wait_are_as_narrow_as_their_port():
-    header = c_model(spec_of("5/3", bits=12, inverse=True, lossy=True), "m")["m_model.h"]
+    header = c_model(spec_of("5/3", bits=13, inverse=True, lossy=True), "m")["m_model.h"]
     assert "typedef int32_t m_word;" in header and "int16_t highs[" in header
 
 
