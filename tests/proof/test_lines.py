@@ -60,7 +60,7 @@ def core(tmp_path):
     ("pattern", "replacement"),
     [
         pytest.param(r"(step2_lane0_q\d+) <= (.*);", r"\1 <= \2 ^ (\2 == 25'd7654321);", id="one value"),
-        pytest.param(r"reg \[24:0\] (step1_lane1_q\d+);", r"reg [23:0] \1;", id="width"),
+        pytest.param(r"reg \[24:0\] (step\w+);", r"reg [23:0] \1;", id="width"),
         pytest.param(r"(step1_x2) <= .* \? (.*) : .*;", r"\1 <= \2;", id="edge"),
         pytest.param(r"if \((advance\d+) & valid_q\d+\) (step2_past_beat0)", r"if (\1) \2", id="gaps"),
         pytest.param(r"if \(advance\d+\) (valid_q3)", r"\1", id="stalls"),
