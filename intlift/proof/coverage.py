@@ -93,7 +93,7 @@ def steps_without_adders(
                 target, result = result, target
             forms, name = _forms(subject, each.scheme, step), f"step {number} ({each.name})"
             own = [hint for hint, built in stepping if built in forms]
-            wide = [hint for hint in own if _takes(hint, target, source)]
+            wide = [hint for hint in own if _takes(hint, target, source, result)]
             words = [netlist.probes[hint.results[0].number][: width_of(*result)] for hint in wide]
             # A lossless undecimated inverse has no use for one of its two last results.
             tops = [word[-1] for word in words if not live.isdisjoint(word)]
@@ -109,6 +109,8 @@ def steps_without_adders(
                 )
 
 
-def _takes(hint: Hint, target: Limits, source: Limits) -> bool:
+def _takes(hint: Hint, target: Limits, source: Limits, result: Limits) -> bool:
+    if hint.kind == "step in memory" and not _holds(hint.results[0], result):
+        return False
     words = {role: probe for role, probe in hint.inputs.items() if role not in _FLAGS}
     return all(_holds(probe, target if role == "target" else source) for role, probe in words.items())

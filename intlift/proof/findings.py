@@ -11,8 +11,9 @@ from intlift.proof.subject import Subject
 
 _TOOLS = "Yosys's reading of the Verilog, the solver Bitwuzla, and intlift's checker"
 _ROUTING = (
-    "that each step gets the right operands in the right order: the edge rule's choices, the counters, the "
-    "addresses and what the memories hold. The simulations of `build` and `sim` test those"
+    "that each step gets the right operands in the right order: the edge rule's choices, the delays "
+    "between steps, the counters, the addresses and what the memories hold. The simulations of `build` and "
+    "`sim` test those"
 )
 _PARTS = {
     "step": "each step's adders compute exactly the scheme's step, and lose no bit",

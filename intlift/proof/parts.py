@@ -15,12 +15,12 @@ from intlift.proof.outcomes import NotProved, Refuted
 from intlift.proof.solver import difference, example, in_words, value_under
 from intlift.proof.streams import invariants
 from intlift.proof.subject import Subject
-from intlift.proof.terms import Bits
+from intlift.proof.terms import Bits, width_of
 from intlift.proof.unrolling import Impossible, Unrolled
 
 
 class _Equality(NamedTuple):
-    """With `narrowed`, the word has only the bits of the result's proven range, and only those count."""
+    """With `narrowed`, only the bits of the result's proven range count."""
 
     word: Integer
     due: Number
@@ -50,8 +50,9 @@ class Parts:
                 hint, functools.partial(Unrolled, self._netlist, hint, enables)
             ):
                 due = Integer.of(terms, due)
-                signed = hint.results[0].signed if narrowed else True
-                width = len(word.bits) - (not signed) if narrowed else max(len(word.bits), len(due.bits))
+                low, high = hint.results[0].low, hint.results[0].high
+                signed = low < 0 or not narrowed
+                width = width_of(low, high) if narrowed else max(len(word.bits), len(due.bits))
                 pair = word.low_bits(width), due.low_bits(width)
                 values = None if pair in self._proved else difference(terms, *pair)
                 if values is not None:
