@@ -112,12 +112,10 @@ def _words(machine: Machine, live: set[int]) -> dict[Bits, str]:
         if terms.nodes[bits[-1]][0] == "not":
             words.setdefault((*bits[:-1], terms.not_(bits[-1])), name)
     owners = {bit: name for bits, name in words.items() for bit in bits}
-    sums: dict[int, list[int]] = {}
-    for term in sorted(live):
-        if terms.nodes[term][0] in WORDS:
-            sums[term] = list(terms.word(*terms.nodes[term]))
-    for bits in sums.values():
-        words.setdefault(tuple(bits), next((owners[bit] for bit in bits if bit in owners), "a sum"))
+    for node in (terms.nodes[term] for term in sorted(live)):
+        if node[0] in WORDS:
+            bits = terms.word(*node)
+            words.setdefault(bits, next((owners[bit] for bit in bits if bit in owners), "a sum"))
     return words
 
 
