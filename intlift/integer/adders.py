@@ -173,14 +173,15 @@ def negates_sum(step: IntegerStep) -> bool:
     return (step.bias >> step.cut) % 4 == 3
 
 
-def plan_step(step: IntegerStep, *, free_subtraction: bool = True) -> Plan:
+def plan_step(step: IntegerStep, *, free_subtraction: bool = True, whole_sums: bool = False) -> Plan:
     """A sum that only one term reads is taken apart, which leaves the order of adding free.
 
-    Without `free_subtraction`, it stays whole if both its parts would be subtracted.
+    Without `free_subtraction`, it stays whole if both its parts would be subtracted. With `whole_sums`
+    all stay whole, which keeps the carry chains a bit or two shorter.
     """
     weights = tuple(step.weights.values())
     shared, terms = plan_cut_sum(step) if step.cut else plan_sum(weights, -1 if negates_sum(step) else 1)
-    while shared:
+    while shared and not whole_sums:
         last = len(weights) + len(shared) - 1
         readers = [term for term in terms if term.node == last]
         if len(readers) != 1 or readers[0].shift < 0:

@@ -34,7 +34,13 @@ def lifted(
     if pipe.options.dsp and not step.cut:
         terms = _products(summation, tuple(step.weights.values()))
     else:
-        terms = summation.terms_of(plan_step(step, free_subtraction=pipe.options.family.free_subtraction))
+        terms = summation.terms_of(
+            plan_step(
+                step,
+                free_subtraction=pipe.options.family.free_subtraction,
+                whole_sums=pipe.options.carry_bits is not None,
+            )
+        )
     fraction_bits = step.shift - step.cut
     sign, bias = step.sign, step.bias >> step.cut
     if negates_sum(step):
