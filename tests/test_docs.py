@@ -23,7 +23,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WRITTEN_PAGES = [page for page in PAGES if page.name not in MAKERS]
 # Their examples take over 10 seconds.
-SLOW_PAGES = {"README.md", "tutorial.md", "codec.md", "sensor.md"}
+SLOW_PAGES = {"README.md", "tutorial.md", "codec.md", "sensor.md", "tuning.md", "command-line.md"}
 
 
 def blocks(page):
