@@ -1,4 +1,4 @@
-"""`explore` beside plain rounding, and how well the adder count predicts the LUTs."""
+"""`explore` beside plain rounding, and how well its estimate predicts the logic cells."""
 
 import statistics
 import time
@@ -13,13 +13,11 @@ from intlift.flow.front import PLAIN_BITS, noise_meter
 from intlift.rtl import Forward1D, to_verilog
 from intlift.synthesis.placing import synthesise
 
-Fronts = dict[tuple[str, int], list[intlift.DesignPoint]]
 
-
-def against_plain_rounding(name: str, bits: int, fronts: Fronts) -> None:
-    start = time.perf_counter()
-    front = fronts[name, bits] = intlift.explore(name, bits=bits)
-    seconds = time.perf_counter() - start
+def against_plain_rounding(name: str, bits: int) -> None:
+    start = time.process_time()
+    front = intlift.explore(name, bits=bits)
+    seconds = time.process_time() - start
     plain = [*map(noise_meter(name, bits), (intlift.integer_scheme(name, frac_bits=f) for f in PLAIN_BITS))]
     ours = [next((point for point in front if point.noise <= rival.noise), None) for rival in plain]
     savings = [
@@ -40,22 +38,17 @@ def against_plain_rounding(name: str, bits: int, fronts: Fronts) -> None:
     )
 
 
-def luts_by_adders(fronts: Fronts) -> Iterator[list[Any]]:
-    for (name, bits), front in fronts.items():
-        points = front[:: -(-len(front) // 8)]
-        sources = (to_verilog(Forward1D(point.scheme, bits=bits), "core") for point in points)
-        luts = np.array([synthesise(source, "core", "ecp5", seeds=()).luts for source in sources])
-        adders = np.array([point.adders for point in points])
-        slope, offset = np.polyfit(adders, luts, 1)
-        worst = np.abs((slope * adders + offset) / luts - 1).max()
-        correlation = np.corrcoef(adders, luts)[0, 1]
-        yield [f"`{name}`, {bits} bits", len(points), f"{slope:.1f}", f"{correlation:.3f}", f"{worst:.0%}"]
+def estimates(name: str, bits: int) -> Iterator[list[Any]]:
+    front = intlift.explore(name, bits=bits, tune=True)
+    for point in (front[0], front[len(front) // 2], next(each for each in front if each.noise < 1)):
+        core = Forward1D(point.scheme, bits=bits, backpressure=False, target="ecp5", adders_per_stage=2)
+        result = synthesise(to_verilog(core, "core"), "core", "ecp5", seeds=())
+        yield [f"`{name}`, {bits} bits", f"{point.noise:.3g}", point.cells, result.luts, result.flip_flops]
 
 
 if __name__ == "__main__":
-    found: Fronts = {}
     for wavelet in ("bior4.4", "db4"):
         for width in (8, 12):
-            against_plain_rounding(wavelet, width, found)
-    headings = ["front", "points", "ECP5 LUTs an adder", "correlation", "worst error of the line"]
-    print_table(headings, luts_by_adders(found))
+            against_plain_rounding(wavelet, width)
+    rows = (*estimates("bior4.4", 12), *estimates("db4", 24))
+    print_table(["front", "noise", "estimated cells", "LUTs", "flip-flops"], rows)
