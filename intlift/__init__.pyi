@@ -10,6 +10,7 @@ from .analysis.widths import worst_case_inputs as worst_case_inputs
 from .catalog.names import wavelist as wavelist
 from .errors import CheckError as CheckError
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import IntliftError as IntliftError
 from .errors import ToolError as ToolError
 from .files.archive import load_coefficients as load_coefficients

@@ -21,7 +21,7 @@ from intlift.tuning.cells import Profile, scheme_logic
 from intlift.wavelets.factor import real_scheme
 from intlift.wavelets.integer_scheme import integer_scheme
 from intlift.wavelets.sources import Wavelet, resolve
-from intlift.wavelets.tuned import search_for
+from intlift.wavelets.tuned import Request, search_for
 
 PLAIN_BITS = range(4, 17)
 # The search aims at these multiples of the least noise, and then at ever larger ones.
@@ -80,7 +80,7 @@ def _searched(
     if isinstance(source, IntegerScheme):
         kept |= {"level_shift": source.level_shift, "gains": source.gains}
         source = source.real()
-    search = search_for(source, bits, scale, "zero", wide=isinstance(source, Scheme), realign=False)
+    search = search_for(source, Request(bits, scale=scale, mode="zero", wide=isinstance(source, Scheme)))
     if search.floor is None:
         return
     for aim, schemes in search.schemes(_aims(max(search.floor, 0.1), bits), cut=tune):

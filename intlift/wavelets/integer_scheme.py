@@ -88,7 +88,7 @@ def _tuned(
     mode: str | None,
     max_noise: float | None,
 ) -> IntegerScheme:
-    from intlift.wavelets.tuned import tuned_scheme
+    from intlift.wavelets.tuned import Request, tuned_scheme
 
     if frac_bits is not None:
         raise InputError("tuning chooses each constant's bits itself: leave out frac_bits, and use max_noise")
@@ -96,7 +96,8 @@ def _tuned(
         raise InputError("tune=True needs bits, the width of the samples that the scheme is for")
     bits = limits.whole_number("bits", bits, 1, 2 * limits.BITS)
     max_noise = None if max_noise is None else checked_noise(max_noise)
-    return tuned_scheme(resolve(wavelet), bits, max_noise, scale, mode or "fitted", bool(wide), bool(realign))
+    request = Request(bits, max_noise, scale, mode or "fitted", bool(wide), bool(realign))
+    return tuned_scheme(resolve(wavelet), request)
 
 
 def _plain(

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+from typing import NamedTuple
 
 from intlift.algebra.bank import FilterBank, alignments, moved
 from intlift.errors import InputError
@@ -22,6 +23,17 @@ _LEAST_NOISE = 0.01
 _FINE_BITS = 32
 
 
+class Request(NamedTuple):
+    """The arguments of `integer_scheme`, checked."""
+
+    bits: int
+    max_noise: float | None = None
+    scale: str = "lift"
+    mode: str = "fitted"
+    wide: bool = False
+    realign: bool = False
+
+
 def _alignments(bank: FilterBank) -> list[FilterBank]:
     """Those that `factor` tries, and those that put the low-pass filter's centre near its own sample."""
     energy = sum(float(tap) ** 2 for tap in bank.low.values())
@@ -30,31 +42,23 @@ def _alignments(bank: FilterBank) -> list[FilterBank]:
     return list(dict.fromkeys([*centred, *alignments(bank, realign=True)]))
 
 
-def search_for(
-    source: FilterBank | Scheme, bits: int, scale: str, mode: str, wide: bool, realign: bool
-) -> Search:
+def search_for(source: FilterBank | Scheme, request: Request) -> Search:
     """A bank may be factored in any way. Of a scheme, only the scale and the constants are open."""
+    bits, scale, mode, wide = request.bits, request.scale, request.mode, request.wide
     if isinstance(source, Scheme):
         return Search([source if wide else factor(source)], bits, scale, mode, relift=False)
     schemes = sound_schemes(source, wide=wide, count=CANDIDATES)
     if wide:
         schemes += sound_schemes(source, count=CANDIDATES // 4)
-    if realign:
+    if request.realign:
         for bank in _alignments(factor(source).filter_bank()):
             schemes += sound_schemes(bank, wide=wide, count=CANDIDATES // 4)
     return Search(schemes, bits, scale, mode, relift=True)
 
 
-def tuned_scheme(
-    source: FilterBank | Scheme | IntegerScheme,
-    bits: int,
-    max_noise: float | None,
-    scale: str,
-    mode: str,
-    wide: bool,
-    realign: bool,
-) -> IntegerScheme:
+def tuned_scheme(source: FilterBank | Scheme | IntegerScheme, request: Request) -> IntegerScheme:
     """Integer steps are a standard's, or were tuned before, and stay as they are."""
+    bits, max_noise = request.bits, request.max_noise
     if isinstance(source, IntegerScheme):
         if max_noise is not None and (noise := predicted_noise(source, bits)) > max_noise:
             raise InputError(
@@ -62,21 +66,13 @@ def tuned_scheme(
                 "Add --guard-bits: each halves the error beside the samples' own LSB"
             )
         return source
-    return _tuned(source, spelling_of(source), bits, max_noise, scale, mode, wide, realign)
+    return _tuned(source, spelling_of(source), request)
 
 
 @functools.lru_cache(maxsize=64)
-def _tuned(
-    source: FilterBank | Scheme,
-    spelling: object,
-    bits: int,
-    max_noise: float | None,
-    scale: str,
-    mode: str,
-    wide: bool,
-    realign: bool,
-) -> IntegerScheme:
-    search = search_for(source, bits, scale, mode, wide, realign)
+def _tuned(source: FilterBank | Scheme, spelling: object, request: Request) -> IntegerScheme:
+    bits, max_noise, scale = request.bits, request.max_noise, request.scale
+    search = search_for(source, request)
     if search.floor is None:
         raise InputError("this scheme's coefficients or scale are too large for integer steps")
     least = max(search.floor, _LEAST_NOISE)
@@ -96,7 +92,7 @@ def _tuned(
                 "no integer steps come near this scheme: its coefficients are too large or too small"
             )
         if max_noise is not None and design.noise > max_noise:
-            raise InputError(_too_noisy(max_noise, design.noise, scale, wide, realign))
+            raise InputError(_too_noisy(request, design.noise))
     if isinstance(source, Scheme):
         return dataclasses.replace(
             design.scheme, axis_order=source.axis_order, double_lone_odd=source.double_lone_odd
@@ -104,11 +100,16 @@ def _tuned(
     return design.scheme
 
 
-def _too_noisy(max_noise: float, best: float, scale: str, wide: bool, realign: bool) -> str:
-    unused = {"--scale drop": scale == "lift", "--wide": not wide, "--realign": not realign}
+def _too_noisy(request: Request, best: float) -> str:
+    unused = {
+        "--scale drop": request.scale == "lift",
+        "--wide": not request.wide,
+        "--realign": not request.realign,
+    }
     flags = " or ".join(flag for flag, is_unused in unused.items() if is_unused)
     return (
-        f"no scheme was found within {max_noise:g} LSB: the best has {math.ceil(best * 100) / 100:.2f}, "
-        "since every step rounds its result. Allow that much, and add --guard-bits: each halves the error "
-        "beside the samples' own LSB" + (f". Fewer steps round less, so try {flags}" if flags else "")
+        f"no scheme was found within {request.max_noise:g} LSB: the best has "
+        f"{math.ceil(best * 100) / 100:.2f}, since every step rounds its result. Allow that much, and add "
+        "--guard-bits: each halves the error beside the samples' own LSB"
+        + (f". Fewer steps round less, so try {flags}" if flags else "")
     )
