@@ -63,6 +63,7 @@ def cells(result: Synthesis) -> int:
 
 def rate_rows(adders: list[int]) -> Iterator[list[Any]]:
     def row(wavelet: str, design: str, noise: float, result: Synthesis) -> list[Any]:
+        assert result.mhz
         figures = result.mhz, result.luts, result.flip_flops, 2000 * result.mhz / cells(result)
         return [f"`{wavelet}`", design, f"{noise:.2f}", *map(round, figures)]
 

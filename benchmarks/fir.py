@@ -7,7 +7,7 @@ register, and a linear program places the others. It has no edges and no handsha
 import functools
 import itertools
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -79,14 +79,15 @@ def adder_graph(taps: np.ndarray, transposed: bool) -> tuple[list[Adder], list[T
     adders: list[Adder] = []
     if not transposed:
         inputs = [Tap(parity, delay) for delay in range(len(taps)) for parity in range(INPUTS)]
-        return adders, _matrix_product(adders, inputs, taps.reshape(-1, 2))
+        return adders, [tap for tap in _matrix_product(adders, inputs, taps.reshape(-1, 2)) if tap]
     products = _matrix_product(adders, [Tap(0), Tap(1)], taps.transpose(1, 2, 0).reshape(2, -1))
     outputs = []
     for band in (products[: len(taps)], products[len(taps) :]):
-        total = None
+        total: Tap | None = None
         for product in reversed(band):
             total = total and total._replace(delay=total.delay + 1)
             total = _sum(adders, product, total) if product and total else product or total
+        assert total
         outputs.append(total)
     return adders, outputs
 
@@ -104,7 +105,9 @@ class Fir:
     @functools.cached_property
     def lowest(self) -> list[int]:
         """The place of each node's lowest bit."""
-        effects: list[Counter] = [Counter() for _ in range(INPUTS + len(self.adders))]
+        effects: list[dict[tuple[int, int], float]] = [
+            defaultdict(float) for _ in range(INPUTS + len(self.adders))
+        ]
         for band, tap in enumerate(self.outputs):
             effects[tap.node][band, tap.delay] += tap.sign * 2.0**tap.shift
         for node, adder in reversed(list(enumerate(self.adders, INPUTS))):
@@ -119,10 +122,10 @@ class Fir:
     @functools.cached_property
     def widths(self) -> list[int]:
         """Enough for any samples, and for what the truncation adds."""
-        responses = [Counter({(parity, 0): 1.0}) for parity in range(INPUTS)]
+        responses = [{(parity, 0): 1.0} for parity in range(INPUTS)]
         errors, widths = [0.0] * INPUTS, [self.bits] * INPUTS
         for adder, lowest in zip(self.adders, self.lowest[INPUTS:], strict=True):
-            response: Counter = Counter()
+            response: dict[tuple[int, int], float] = defaultdict(float)
             for tap in adder.taps:
                 for (parity, delay), weight in responses[tap.node].items():
                     response[parity, delay + tap.delay] += weight * tap.sign * 2.0**tap.shift
@@ -166,15 +169,16 @@ class Fir:
             return tap.sign * (value << left if left >= 0 else value >> -left)
 
         for adder, lowest in zip(self.adders, self.lowest[INPUTS:], strict=True):
-            values.append(sum(read(tap, lowest) for tap in adder.taps) + round(adder.constant / 2.0**lowest))
+            total = np.sum([read(tap, lowest) for tap in adder.taps], axis=0)
+            values.append(total + round(adder.constant / 2.0**lowest))
         return np.array([read(tap, 0) for tap in self.outputs])
 
     def errors(self) -> np.ndarray:
         """Against PyWavelets' filters, on full-scale noise."""
         samples = np.random.default_rng(1).integers(-1 << self.bits - 1, 1 << self.bits - 1, 1 << 13)
         pairs = samples.reshape(-1, 2)
-        real = sum(np.roll(pairs, delay, 0) @ taps for delay, taps in enumerate(polyphase_taps(self.wavelet)))
-        return self.filtered(samples) - real.T
+        parts = [np.roll(pairs, delay, 0) @ taps for delay, taps in enumerate(polyphase_taps(self.wavelet))]
+        return self.filtered(samples) - np.sum(parts, axis=0).T
 
     @functools.cached_property
     def noise(self) -> float:
