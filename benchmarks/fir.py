@@ -114,9 +114,9 @@ class Fir:
             for tap, ((band, delay), effect) in itertools.product(adder.taps, effects[node].items()):
                 effects[tap.node][band, delay + tap.delay] += effect * tap.sign * 2.0**tap.shift
         lowest = [0] * INPUTS
-        for adder, effect in zip(self.adders, effects[INPUTS:], strict=True):
+        for adder, reach in zip(self.adders, effects[INPUTS:], strict=True):
             exact = min(lowest[tap.node] + tap.shift for tap in adder.taps)
-            lowest.append(max(exact, round(-self.guard_bits - math.log2(math.hypot(*effect.values())))))
+            lowest.append(max(exact, round(-self.guard_bits - math.log2(math.hypot(*reach.values())))))
         return lowest
 
     @functools.cached_property
