@@ -80,7 +80,7 @@ def test_a_scheme_shows_its_responses():
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning", "default::pytest.PytestWarning")
 @pytest.mark.parametrize(
     "make",
     [

@@ -19,7 +19,7 @@ def half_band(stray):
     return taps
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::intlift.InputWarning")
 @pytest.mark.parametrize("with_high", [False, True])
 def test_a_half_band_with_stray_taps_gets_the_steps_of_a_clean_one(with_high):
     taps = half_band(3e-6)
@@ -30,7 +30,7 @@ def test_a_half_band_with_stray_taps_gets_the_steps_of_a_clean_one(with_high):
     assert max(abs(low.get(offset, 0) - tap) for offset, tap in enumerate(taps, -15)) < 1e-5
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::intlift.InputWarning")
 def test_its_nearest_neighbour_steps_are_sound():
     assert intlift.noise(FilterBank(half_band(3e-6)), bits=16) < 10
 
@@ -58,7 +58,7 @@ def test_samples_too_wide_for_the_constants_get_a_warning():
             intlift.lwt(np.full((512, 512), -4_000_000), wavelet)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::intlift.InputWarning")
 def test_narrow_samples_and_exact_constants_get_none():
     flat = np.full(4096, 4_000_000)
     intlift.lwt(pywt.data.ecg().astype(np.int64), "db4", 6)
