@@ -44,6 +44,10 @@ def _is_exact(step: Step) -> bool:
     return not step.shift and {offset for offset, _ in step.weights} <= {-1, 1}
 
 
+def _is_a_pair(weights: Sequence[tuple[int, int]]) -> bool:
+    return [*dict(weights)] == [-1, 1] and len(set(dict(weights).values())) == 1
+
+
 def _forms(subject: Subject, scheme: Mapping[str, Any], step: Step) -> list[Step]:
     """The ways in which hardware may hold a step.
 
@@ -51,8 +55,9 @@ def _forms(subject: Subject, scheme: Mapping[str, Any], step: Step) -> list[Step
     """
     step = replace(step, sign=-step.sign if subject.inverse else step.sign, start=None, end=None)
     forms = [step]
-    if [*dict(step.weights)] == [-1, 1] and len(set(dict(step.weights).values())) == 1:
-        forms.append(replace(step, weights=step.weights[1:]))
+    if all(map(_is_a_pair, [step.weights, *(factors for factors, _ in step.shared)])):
+        shared = tuple((factors[1:], weight) for factors, weight in step.shared)
+        forms.append(replace(step, weights=step.weights[1:], shared=shared))
     if sum(_is_exact(Step.of_json(fields)) for fields in scheme["steps"]) >= 3:
         forms += [replace(form, sign=-form.sign) for form in forms]
         forms += [replace(form, weights=tuple((offset, -w) for offset, w in form.weights)) for form in forms]

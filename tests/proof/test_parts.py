@@ -46,6 +46,12 @@ def test_an_untouched_core_has_its_arithmetic_proved(tmp_path, wavelet, options,
     assert says(report, "not_proved", "right operands") and not says(report, "not_proved", "these steps")
 
 
+def test_a_shared_sum_of_both_neighbours_is_proved(tmp_path):
+    step = intlift.IntegerStep("odd", {-1: 165, 1: 165}, shift=9, cut=7, shared=[({-1: 5, 1: 5}, 33)])
+    report = intlift.prove(written(tmp_path, intlift.IntegerScheme([step]), **IMAGE, target="ecp5"))
+    assert says(report, "proved", "each step's adders") and not says(report, "not_proved", "these steps")
+
+
 @slow
 def test_a_folded_core_says_that_its_steps_are_not_proved(tmp_path):
     report = intlift.prove(written(tmp_path, "db2", bits=8, channels=2, levels=2, clocks_per_sample=64))
