@@ -18,6 +18,7 @@ if shutil.which("ccache"):
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+from hypothesis.internal.conjecture import providers
 
 from intlift import ToolError
 from intlift.cli import main
@@ -37,7 +38,12 @@ settings.register_profile(
 settings.register_profile(
     "long", settings.get_profile("quick"), max_examples=400, derandomize=False, phases=list(Phase)
 )
-settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+PROFILE = os.environ.get("HYPOTHESIS_PROFILE", "quick")
+settings.load_profile(PROFILE)
+# Hypothesis also draws the constants of whatever modules a process has loaded, so the examples would depend
+# on which tests ran before. It has no setting for that.
+if PROFILE == "quick" and hasattr(providers, "_get_local_constants"):
+    providers._get_local_constants = lambda: providers._local_constants
 
 
 def pytest_runtest_setup(item):

@@ -236,6 +236,12 @@ def written(rows, style):
     return file.getvalue()
 
 
+def test_samples_that_count_up_beside_a_date_are_no_headings(read):
+    samples = [[0, 1, 2], [-1, -1, 1], [2, 0, -2], [1, 2, 1]]
+    body = "".join(f"2024-03-02T10:00:0{n},{a},{b},{c}\n" for n, (a, b, c) in enumerate(samples))
+    assert read("Timestamp,I,II,III\n" + body, "all") == (samples, "")
+
+
 @examples(150)
 @given(table=tables())
 def test_a_table_with_headings_is_read_exactly(table, read):

@@ -80,7 +80,7 @@ def counts_up(cells: Sequence[str]) -> bool:
 def has_numbered_headings(row: Row) -> bool:
     """As in `time,1,2` or `,0,1`, where `Sample Rate,500` is a setting."""
     first, *others = row.cells[: row.extent] or [""]
-    if kind_of(first) is Kind.NUMBER or not others:
+    if kind_of(first) in (Kind.NUMBER, Kind.STAMP) or not others:
         return False
     return is_time(first) or (counts_up(others) and (bool(first) or others[0] in ("0", "1")))
 
