@@ -8,12 +8,14 @@ from sim import codec_chain, ecg_chain, ecg_denoise, frame_chain
 pytestmark = pytest.mark.needs("iverilog")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bench", [ecg_chain, frame_chain, codec_chain, ecg_denoise])
 def test_the_bench_passes(bench, capsys):
     bench.main()
     assert capsys.readouterr().out.endswith("PASS\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize(("name", "levels"), [("5/3", 2), ("vc2_haar0", 3), ("ccsds122", (2, 4))])
 def test_the_link_is_enough_and_a_quarter_of_it_is_not(name, levels, shared, rng):

@@ -19,6 +19,7 @@ def failures(core, monkeypatch):
     return failed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

@@ -48,6 +48,7 @@ def verdict(core, *sources):
     return said[-1].strip()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -64,6 +65,7 @@ def test_the_ice40_netlist_equals_the_model(arguments, cli, small_stimulus):
     assert verdict(core, "-DNO_ICE40_DEFAULT_ASSIGNMENTS", "netlist.v", "cells.v") == "PASS"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", ["", "--target ecp5"])
 def test_the_ecp5_netlist_equals_the_model(target, cli, small_stimulus):
     core = build(cli, f"5/3 --bits 12 --2d --max-width 20 {target}")
@@ -75,6 +77,7 @@ def test_the_ecp5_netlist_equals_the_model(target, cli, small_stimulus):
     assert verdict(core, "netlist.v", *ecp5_cells()) == "PASS"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -104,6 +107,7 @@ def test_the_gowin_netlist_equals_the_model(cli, small_stimulus):
     assert verdict(core, "-I.", "flat.v") == "PASS"
 
 
+@pytest.mark.slow
 def test_xilinx_multipliers_absorb_their_registers(cli, small_stimulus):
     core = build(cli, "bior4.4 --scale drop --bits 12 --dsp --target xilinx")
     netlist(
@@ -121,6 +125,7 @@ def test_xilinx_multipliers_absorb_their_registers(cli, small_stimulus):
     assert verdict(core, "-I.", "netlist.v", "cells.v") == "PASS"
 
 
+@pytest.mark.slow
 def test_a_xilinx_block_ram_feeds_nothing_but_registers_with_no_reset(cli):
     """Yosys does not move them into the block, as Vivado does, so this checks their form."""
     core = build(cli, "5/3 --bits 12 --2d --max-width 2000 --target xilinx")

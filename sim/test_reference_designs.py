@@ -56,6 +56,7 @@ def test_ccsds122_applies_the_weights():
         assert [*map(details, streams[::-1])] == [[band.tolist() for band in bands] for bands in levels]
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 def test_a_project_names_a_wavelet_in_its_core_file(fusesoc, tmp_path):
     (tmp_path / "project").mkdir()
@@ -91,6 +92,7 @@ targets:
     assert "line_dwt.v" in sources and "taps_forward_2d.v" in sources
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize("design", ["jpeg2000", "vc2", "ccsds122", "codec", "denoiser", "loopback"])
 def test_the_verilog_passes_lint(design, tmp_path):

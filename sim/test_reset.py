@@ -11,6 +11,7 @@ FRAME = "5/3 --bits 8 --2d --max-width 16 --levels 2"
 CHANNELS = "db2 --bits 6 --channels 3 --levels 2"
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize(
     "arguments",

@@ -17,6 +17,7 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.needs("git"))])
 def test_the_main_job_runs_after_pip_install(source, tmp_path):
     copy, site = tmp_path / "copy", tmp_path / "site"

@@ -79,6 +79,7 @@ def deepest_range(scheme, bits, levels):
     return level_ranges(decomposition, Range.of_samples(bits, True))[-1].coefficients
 
 
+@pytest.mark.slow
 @examples(120)
 @given(integer_schemes(most_steps=2), st.integers(1, 2))
 def test_no_longer_line_has_more_gain_than_the_bound(scheme, levels):

@@ -196,6 +196,7 @@ def test_condition_numbers(wavelet, bank, scheme):
     assert intlift.factor(wavelet).condition() == pytest.approx(scheme, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("label", "reached"), [("9-7", 169), ("D4", 4.7), ("CDF-1-3", 29), ("CDF-3-1", 8.5)])
 def test_the_least_condition_beats_the_slides(label, reached):
     ((_, wavelet, _, theirs),) = (row for row in SLIDES if row[0] == label)

@@ -66,6 +66,7 @@ def test_a_mismatch_exits_1_and_writes_nothing(cli, monkeypatch):
     assert outcome.status == 1 and "line 3, sample 3" in outcome.err and not Path("core").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.whole_stimulus
 @pytest.mark.parametrize("command", [LINE, FRAME])
 def test_building_again_gives_the_same_bytes(command, cli):
@@ -190,6 +191,7 @@ def test_the_c_model_of_frames(name, tmp_path, rng):
         assert (image == x).all()
 
 
+@pytest.mark.slow
 @pytest.mark.needs("iverilog", "verilator")
 @pytest.mark.parametrize("command", [LINE, FRAME])
 def test_fusesoc_runs_the_core_file(command, cli, fusesoc):

@@ -14,6 +14,7 @@ from intlift.rtl import Forward1D
 from intlift.rtl.base import cost_of
 
 
+@pytest.mark.slow
 def test_the_front_beats_plain_rounding(rng):
     front = intlift.explore("db2", bits=10, data=pywt.data.ecg())
     assert all(a.adders < b.adders and a.noise > b.noise for a, b in itertools.pairwise(front))
@@ -28,6 +29,7 @@ def test_the_front_beats_plain_rounding(rng):
         assert 2 < point.bit_rate < 6
 
 
+@pytest.mark.slow
 def test_a_picked_point_is_a_wavelet_for_every_command(cli):
     found = cli("explore haar vc2_legall --bits 8 --max-adders 9 -o point.json --plot front.png --json").json
     assert {point["wavelet"] for point in found["front"]} == {"haar", "vc2_legall"}
@@ -41,6 +43,7 @@ def test_limits_that_no_point_meets(cli):
     assert cli("explore 5/3 --bits 8 --max-noise 0.01").refused("the least noise is")
 
 
+@pytest.mark.slow
 @pytest.mark.needs("yosys", "nextpnr-ice40")
 def test_a_dask_cluster_places_the_front_and_a_second_run_resumes(tmp_path):
     scheme, options = Scheme([Step("odd", {1: 0.75})]), {"bits": 6, "synth": "ice40", "cache": tmp_path}

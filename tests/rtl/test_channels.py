@@ -25,6 +25,7 @@ def blocks(core, lengths, rng):
     return [rng.integers(*core.spec.options.samples, (n, core.spec.options.channels)) for n in lengths]
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize(
     ("name", "channels", "levels", "clocks"),
@@ -50,6 +51,7 @@ def test_the_implant(kind, clocks, rng):
     assert cost_of(core).adders <= (4 if clocks == 64 else 40)
 
 
+@pytest.mark.slow
 @examples(50)
 @given(
     st.sampled_from([Forward1D, Inverse1D]),

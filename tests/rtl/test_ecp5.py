@@ -34,12 +34,14 @@ def symmetric_schemes(draw):
     return IntegerScheme(tuple(steps), mode=draw(st.sampled_from(["reflect", "reflect", "clamp", "zero"])))
 
 
+@pytest.mark.slow
 @examples(15)
 @given(st.sampled_from([Forward1D, Inverse1D]), symmetric_schemes(), OPTIONS, st.booleans())
 def test_symmetric_steps_along_a_line(kind, scheme, options, backpressure):
     assert verify.check(kind(scheme, backpressure=backpressure, **options), simulator="icarus")
 
 
+@pytest.mark.slow
 @examples(15)
 @given(st.sampled_from([Forward2D, Inverse2D]), symmetric_schemes(), OPTIONS)
 def test_symmetric_steps_down_the_columns(kind, scheme, options):

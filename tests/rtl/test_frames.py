@@ -19,6 +19,7 @@ icarus = pytest.mark.needs("iverilog")
 both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])
 
 
+@pytest.mark.slow
 @icarus
 @both
 @pytest.mark.parametrize(
@@ -39,6 +40,7 @@ def test_exported_verilog_equals_the_model(kind, name, levels, lanes, small_stim
     )
 
 
+@pytest.mark.slow
 @icarus
 @examples(25)
 @given(
@@ -76,6 +78,7 @@ def test_a_photograph_gives_openjpegs_low_bands():
         assert (stream[::2, ::2].clip(0, 255) == wanted).all()
 
 
+@pytest.mark.slow
 @icarus
 @both
 @pytest.mark.parametrize("name", ["5/3", "ccsds122"])

@@ -43,6 +43,7 @@ def test_options(kind, name, options):
     assert verify.check(kind(name, **{"bits": 16} | options), simulator="icarus")
 
 
+@pytest.mark.slow
 @icarus
 @examples(60)
 @given(
@@ -61,6 +62,7 @@ def test_random_schemes_and_options(kind, scheme, options):
     assert verify.check(kind(scheme, **options), simulator="icarus")
 
 
+@pytest.mark.slow
 @icarus
 def test_the_longest_daubechies_core(rng):
     lines = [rng.integers(-128, 128, length) for length in (1, 2, 7, 90)]

@@ -69,6 +69,7 @@ def core_without_conflicts(kind, wavelet, options):
             del options[min(named, key=words.index)]
 
 
+@pytest.mark.slow
 @examples(24)
 @given(
     st.sampled_from([Forward2D, Inverse2D]),
@@ -83,6 +84,7 @@ def test_random_options_work_or_are_refused(kind, wavelet, options, sizes):
     assert checking.check_on(bench, frames)
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("preset", ["jpeg-xs", "jpeg-xs-lossless", "jpeg2000", "vc2", "ccsds122"])
 def test_each_preset_equals_the_model(kind, preset, small_stimulus):
@@ -103,6 +105,7 @@ def test_white_stays_white():
     assert samples.tolist() == [250, 248, 246, 255, 246, 246]
 
 
+@pytest.mark.slow
 def test_jpeg_xs_cores_give_the_outside_vectors():
     for case in outside_cases("per_axis/jpeg_xs.json"):
         if case["components"] == 1:
@@ -259,6 +262,7 @@ def test_too_little_blanking_raises_error(rng):
     assert sorted(set(pixels.pause)) == [0, cost_of(core).frame_blanking]
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 def test_1080p_timing_without_backpressure(rng):
     core = Forward2D(preset="jpeg2000", bits=8, max_width=1920, samples_per_clock=1, backpressure=False)
@@ -273,6 +277,7 @@ def test_1080p_timing_without_backpressure(rng):
     assert all((got.data == batch.beats[name].data).all() for name, got in trace.beats.items())
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("lanes", [32, 64])
 def test_wide_beats(kind, lanes, rng):

@@ -75,6 +75,7 @@ def test_a_router_that_circles_gives_way_to_another_seed(cli, monkeypatch):
     assert outcome.json["mhz"] > 100 and "stuck with seed 1" in outcome.err and "seed 101" in outcome.err
 
 
+@pytest.mark.slow
 def test_a_core_that_does_not_fit_gets_a_warning_and_no_clock_rate(cli):
     cli("build haar --bits 8 --2d --max-width 16384 --no-check -o core")
     outcome = cli("synth core --target up5k --json")
