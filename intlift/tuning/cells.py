@@ -12,6 +12,7 @@ import numpy as np
 from intlift.algebra.polyphase import Lift
 from intlift.factoring.response import Response, circle, energy, reach_of
 from intlift.integer.adders import plan_step
+from intlift.integer.choice import signed_digits
 from intlift.integer.noise import ladder_of
 from intlift.integer.rounding import Unscaled
 from intlift.scheme import IntegerScheme, IntegerStep
@@ -145,7 +146,7 @@ def edge_logic(rule: Rule, widths: Widths) -> Logic:
         return Logic()
     parts, depth = [], 0
     for at_start, edge in zip((True, False), rule, strict=True):
-        digits = sum((abs(weight) ^ 3 * abs(weight)).bit_count() for weight in edge.weights)
+        digits = sum(map(signed_digits, edge.weights))
         parts += [edge_sample_logic(at_start, widths)] * (len(edge.weights) - 1)
         parts.append(adders((digits - 1) * (widths.source + edge.shift)))
         depth = max(depth, (digits - 1).bit_length())

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intlift.algebra.polyphase import Lift
+from intlift.integer.choice import signed_digits
 from intlift.scheme.edges import Fitted
 from intlift.scheme.fitted import MOST_EDGE_SAMPLES, NEAREST, Edge, checked_edge
 from intlift.tuning.cells import Logic, Widths, adders, edge_logic, edge_sample_logic
@@ -99,7 +100,7 @@ class _Rounding:
             values = np.unique([np.floor(share / grids) * grids, np.ceil(share / grids) * grids])
             wholes = np.abs(values * 2**_SHIFT).astype(int).tolist()
             # A fine fraction takes a digit in the nearest sample's weight too.
-            digits = [(w ^ 3 * w).bit_count() + 0.5 * bool(w % 4) + 0.3 * bool(w % 8) for w in wholes]
+            digits = [signed_digits(w) + 0.5 * bool(w % 4) + 0.3 * bool(w % 8) for w in wholes]
             adder = adders(self.widths[index // self.shares.shape[1]].source).price
             scores = (values - share) ** 2 / loose[index] / 2 + self.worth * adder * np.array(digits)
             self._fix(np.array([index]), values[[np.argmin(scores.round(12))]])
