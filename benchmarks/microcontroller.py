@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from intlift.flow.c_model import c_model
-from intlift.flow.c_stream import stream_fields
+from intlift.kinds.channel.c_stream import stream_fields
 from intlift.spec.request import requested_spec
 from intlift.tools import find_tool
 

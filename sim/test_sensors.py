@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from intlift import integer_scheme
+from intlift.kinds.channel.hardware import single_port
 from intlift.rtl import Forward1D, Inverse1D, to_verilog
-from intlift.rtl.channels import single_port
 from intlift.tools import find_tool, run_tool
 from sim import bearing_tone
 from sim.test_netlist import build, netlist, verdict
-from tests.rtl.test_folded import SMALL_TUNED, save_every_bit
+from tests.kinds.channel.test_folded import SMALL_TUNED, save_every_bit
 
 pytestmark = [pytest.mark.needs("yosys", "iverilog"), pytest.mark.slow]
 CELLS = "write_file cells.v +/ice40/cells_sim.v"

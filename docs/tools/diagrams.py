@@ -6,7 +6,7 @@ import numpy as np
 import pywt
 
 import intlift
-from intlift.flow.drawing.canvas import BLUE, GREEN, GREY, ORANGE, PAPER, Canvas
+from intlift.drawing.canvas import BLUE, GREEN, GREY, ORANGE, PAPER, Canvas
 
 Point = tuple[float, float]
 ARITHMETIC, MEMORY, CONTROL = BLUE, ORANGE, GREEN

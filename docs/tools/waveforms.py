@@ -5,7 +5,7 @@ from typing import Any
 
 from amaranth.sim import Simulator
 
-from intlift.flow.drawing.waves import Timing, Value, timing_diagram
+from intlift.drawing.waves import Timing, Value, timing_diagram
 from intlift.rtl import Axi4Stream, Forward1D, Forward2D
 from intlift.verify import Beat, Stream
 

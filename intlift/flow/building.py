@@ -14,9 +14,9 @@ from intlift.files.build_folder import check_folder, write_build
 from intlift.flow.c_model import c_model, register_header
 from intlift.flow.datasheet import datasheet, noise_figures
 from intlift.flow.ladder_svg import ladder_svg
-from intlift.flow.pictures import pictures
 from intlift.flow.recipe import Recipe, Source, recipe_for
 from intlift.flow.reports import BuildReport
+from intlift.pictures import pictures
 from intlift.rtl import to_verilog
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.cores import core_of

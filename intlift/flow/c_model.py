@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from intlift.flow.c_stream import stream_fields
 from intlift.flow.emitting import c_edge_rule
 from intlift.scheme import IntegerScheme
 from intlift.scheme.ict import ICT_SHIFT, ICT_WEIGHTS, INVERSE_ICT_WEIGHTS
 from intlift.spec.core import CoreSpec, decomposition_of, has_wide_sums, low_part_bits, plane_specs
-from intlift.spec.registers import registers_of
 from intlift.templates import render
 
 
@@ -37,18 +35,17 @@ def c_model(spec: CoreSpec, module: str) -> dict[str, str]:
         "planes": [(planes, part.options.vertical_levels) for planes, part in plane_specs(spec).items()],
         "ict": {"forward": ICT_WEIGHTS, "inverse": INVERSE_ICT_WEIGHTS, "shift": ICT_SHIFT},
         "rgb": [options.colour_order.index(letter) for letter in "rgb"],
-        "stream": stream_fields(spec) if spec.kind.c_model_streams else None,
+        **spec.kind.c_values(spec),
     }
-    sources = [spec.kind.c_model, "stream.c"] if values["stream"] else [spec.kind.c_model]
     return {
-        f"{module}_model.c": "".join(render(source, **values) for source in sources),
+        f"{module}_model.c": render(spec.kind.c_model, **values),
         f"{module}_model.h": render("model.h", **values),
     }
 
 
 def register_header(spec: CoreSpec, module: str) -> dict[str, str]:
     """The file by its name, or none for a core without registers."""
-    if not (registers := registers_of(spec.options)):
+    if not (registers := spec.kind.registers(spec.options)):
         return {}
     values = {"options": spec.options, "registers": registers, "memory": spec.kind.fields(spec).get("memory")}
-    return {f"{module}_registers.h": render("registers.h", module=module, **values)}
+    return {f"{module}_registers.h": render(spec.kind.register_header, module=module, **values)}

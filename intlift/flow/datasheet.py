@@ -4,17 +4,15 @@ import numpy as np
 
 from intlift import __version__
 from intlift.families import family_of
-from intlift.flow.frame_sizes import frame_sizes
 from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import Axi4Stream
 from intlift.rtl.base import Core, cost_of
-from intlift.rtl.link import buffer_beats, can_be_linked
+from intlift.rtl.link import buffer_beats
 from intlift.scheme.real import float_ladder
 from intlift.spec.core import named_passes
 from intlift.spec.gains import gain_fields
 from intlift.spec.ports import module_pins
-from intlift.spec.registers import registers_of
 from intlift.templates import render
 from intlift.verify.checking import CheckReport, check_in_words
 
@@ -36,7 +34,6 @@ def datasheet(
         module=recipe.module,
         command=recipe.command,
         version=__version__,
-        sizes=frame_sizes(spec) if spec.options.dimensions == 2 else None,
         options=spec.options,
         scheme=spec.scheme,
         scheme_lines=str(spec.scheme).splitlines(),
@@ -44,13 +41,14 @@ def datasheet(
         streams=spec.streams,
         passes=named_passes(spec),
         pins=module_pins(top.ports.values()),
-        buffers=buffer_beats(core) if can_be_linked(spec) else {},
+        buffers=buffer_beats(core) if spec.kind.can_be_linked else {},
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
         fields=spec.kind.fields(spec) | gain_fields(spec),
-        registers=registers_of(spec.options),
+        registers=spec.kind.registers(spec.options),
         family=family_of(spec.options.target),
         check=check,
         what_ran=check_in_words(check),
         not_in_testbench=not_in_testbench,
+        **spec.kind.datasheet_values(spec),
         **noise_figures(recipe),
     )

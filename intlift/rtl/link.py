@@ -10,11 +10,10 @@ from amaranth.lib import fifo, wiring
 from intlift.errors import InputError
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.datapath.comparisons import looked_up
+from intlift.rtl.frames.sequencer import Layout, Sequencer
 from intlift.rtl.padding.sizes import padded_ports
-from intlift.rtl.shared.sequencer import Layout, Sequencer
 from intlift.rtl.site import core_signature
 from intlift.spec.core import CoreSpec
-from intlift.spec.kinds.image import SeparateKind, SharedKind
 from intlift.spec.padding import without_pad
 from intlift.spec.row_order import Schedule
 
@@ -33,11 +32,6 @@ def waiting_rows(forward: Schedule) -> dict[int, int]:
             waiting[wanted] -= 1
             wanted, _ = next(due, (0, 0))
     return dict(sorted(most.items()))
-
-
-def can_be_linked(spec: CoreSpec) -> bool:
-    """Whether all its coefficient streams are of one image's levels."""
-    return isinstance(spec.kind, SeparateKind | SharedKind)
 
 
 def buffer_beats(core: Core) -> dict[int, int]:
@@ -69,7 +63,7 @@ class Link(wiring.Component):
         options = core.spec.options
         if options.control or options.dma:
             raise InputError("a Link is for a plain core: give it one without control, memory and dma")
-        if not can_be_linked(core.spec) or not options.backpressure:
+        if not core.spec.kind.can_be_linked or not options.backpressure:
             raise InputError("a Link needs a core with backpressure, whose planes are all of one size")
         self._spec = CoreSpec(core.spec.scheme, dataclasses.replace(options, inverse=False, lossy=False))
         self._delay = cost_of(core).latency_rows

@@ -11,7 +11,7 @@ from intlift.integer.rounding import sum_range_factor
 from intlift.scheme import IntegerScheme, IntegerStep
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.scheme.ict import ICT_SHIFT
-from intlift.spec.kinds import Kind
+from intlift.spec.kind import Kind
 from intlift.spec.options import CoreOptions
 from intlift.spec.padding import padded_size
 from intlift.spec.planes import Planes
@@ -199,3 +199,9 @@ def named_passes(spec: CoreSpec) -> list[tuple[str, PassRanges]]:
         for number, level in enumerate(datapath_ranges(spec), 1)
         for axis, proven in level.passes.items()
     ]
+
+
+def ports_of_part(spec: CoreSpec, planes: Planes, part: CoreSpec) -> list[tuple[Port, Port]]:
+    """The coefficient streams of some planes: each as the whole core's port, and as the part's own."""
+    outer = [port for port in spec.ports_for("coefficients") if port.planes == planes.name]
+    return list(zip(outer, part.ports_for("coefficients"), strict=True))

@@ -12,8 +12,7 @@ from intlift.integer.ranges import Range
 from intlift.scheme.decomposition import COLOURS
 from intlift.spec.conflicts import refuse_conflicts
 from intlift.spec.declaration import Declaration, apply_checks, choice, number, option, switch
-from intlift.spec.kinds import Kind, kind_of
-from intlift.spec.kinds.channel import ChannelKind
+from intlift.spec.kind import Kind, kind_of
 from intlift.wavelets.integer_scheme import integer_scheme
 from intlift.wavelets.sources import Wavelet
 
@@ -203,7 +202,7 @@ class CoreOptions:
 
     @property
     def channel_core(self) -> bool:
-        return isinstance(self.kind, ChannelKind)
+        return self.kind.is_channel_core
 
     @property
     def total_levels(self) -> int:

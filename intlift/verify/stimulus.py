@@ -1,4 +1,4 @@
-"""What a core is checked on. Each kind of core has a subclass of `Stimulus` in `stimuli/`."""
+"""What a core is checked on. Each kind of core names its subclass of `Stimulus`."""
 
 import functools
 import itertools

@@ -13,13 +13,13 @@ import pytest
 import intlift
 from intlift import verify
 from intlift.flow import building
+from intlift.kinds.channel.kind import by_dest
+from intlift.kinds.channel.model import images_of_bands
 from intlift.rtl.cores import core_of
 from intlift.spec.core import plane_specs
-from intlift.spec.kinds.channel import by_dest
 from intlift.spec.planes import pixels_of, planes_in
 from intlift.spec.request import requested_spec
 from intlift.verify import stimulus
-from intlift.verify.models.bands import images_of_bands
 from intlift.verify.stimulus import Stimulus
 from tests.helpers import STREAMING_MODES, lifted_in_place
 

@@ -10,13 +10,11 @@ import pytest
 
 import intlift
 from intlift import verify
-from intlift.flow.drawing.blocks import Arrow, Block, block_diagram
-from intlift.flow.frame_sizes import frame_sizes
-from intlift.flow.pictures import pictures
-from intlift.flow.pictures.bands import band_maps
-from intlift.flow.pictures.parts import blocks_of
-from intlift.flow.pictures.timings import timings_of
+from intlift.drawing.blocks import Arrow, Block, block_diagram
 from intlift.flow.recipe import recipe_for
+from intlift.kinds.image.sizes import frame_sizes
+from intlift.kinds.system.kind import planes_in_memory
+from intlift.pictures import pictures, pictures_of
 from intlift.rtl.cores import core_of
 from intlift.spec.planes import slots_in_a_pixel
 
@@ -61,7 +59,7 @@ def slots_in(timing):
 def test_every_core_has_pictures_with_all_its_ports(options):
     spec = spec_of(options)
     assert all(ElementTree.fromstring(text).tag.endswith("svg") for text in pictures(spec, "core").values())
-    blocks = blocks_of(spec)
+    blocks = pictures_of(spec).blocks()
     drawn = {
         re.match(r"\w+", arrow.label)[0]: side
         for block in blocks
@@ -94,12 +92,13 @@ def test_the_sizes_and_their_formulas_are_the_golden_models(options):
             assert sum(image.beats for image in sizes.images if image.stream == name) == len(beats.last)
         stored = contents.get("m_axi", [])
         arrays = stored if isinstance(stored, list) else [stored]
-        assert [(p.rows, p.row_bytes) for p in sizes.planes] == [(len(a), a[0].nbytes) for a in arrays]
+        planes = planes_in_memory(spec, sizes.height, sizes.width)
+        assert [(p.rows, p.row_bytes) for p in planes] == [(len(a), a[0].nbytes) for a in arrays]
 
 
 def test_the_waveform_names_the_values_that_the_core_gives(rng):
     spec, frame = spec_of({"max_width": 8, "levels": 2, "shared": True}), rng.integers(-99, 99, (2, 3))
-    pixels, coefficients = timings_of(spec)
+    pixels, coefficients = pictures_of(spec).timings()
     assert slots_in(pixels) == [f"x[{row},{column}]" for row in range(2) for column in range(3)]
     assert [(beat["tuser"], beat["tlast"], beat["tkeep"]) for beat in beats_in(pixels)] == [
         (True, False, "0x3"), (False, True, "0x1"), (False, False, "0x3"), (False, True, "0x1"),
@@ -114,7 +113,7 @@ def test_the_waveform_names_the_values_that_the_core_gives(rng):
 
 
 def test_a_stalled_beat_is_held():
-    for timing in timings_of(spec_of({"channels": 3, "levels": 2})):
+    for timing in pictures_of(spec_of({"channels": 3, "levels": 2})).timings():
         stall = timing.signals["tready"].index(False)
         assert all(
             values[stall] == values[stall + 1] for name, values in timing.signals.items() if name != "tready"
@@ -122,7 +121,8 @@ def test_a_stalled_beat_is_held():
 
 
 def test_the_map_has_each_band_where_to_array_has_it():
-    (areas,) = (each.areas for each in band_maps(spec_of({"max_width": 8, "levels": 2, "memory": 32})))
+    maps = pictures_of(spec_of({"max_width": 8, "levels": 2, "memory": 32})).band_maps()
+    (areas,) = (each.areas for each in maps)
     width, height = max(a.x + a.width for a in areas), max(a.y + a.height for a in areas)
     stripes = np.tile([50, -50], (8, 4))
     for picture, band in (

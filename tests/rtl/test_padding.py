@@ -18,7 +18,7 @@ from intlift.spec.request import requested_spec
 from intlift.spec.streams import Beats
 from intlift.verify.bench import Bench
 from intlift.verify.stimulus import Stimulus
-from tests.rtl.test_frames import cut_short, early_last, late_last
+from tests.kinds.image.test_frames import cut_short, early_last, late_last
 
 pytestmark = pytest.mark.needs("iverilog")
 both = pytest.mark.parametrize("kind", [Forward2D, Inverse2D])

@@ -8,7 +8,6 @@ from intlift.files.package_folder import SIGNATURE
 from intlift.flow.packaging.vhdl_names import component_name
 from intlift.spec.core import CoreSpec
 from intlift.spec.ports import ADDRESS_BITS, REGISTER_ADDRESS_BITS, Pin, memory_port, module_pins
-from intlift.spec.registers import registers_of
 from intlift.templates import render
 
 
@@ -38,7 +37,7 @@ class Subject:
             signature=SIGNATURE,
             ports=list(self.spec.ports.values()),
             pins=self.pins,
-            registers=registers_of(options),
+            registers=options.kind.registers(options),
             register_bytes=1 << REGISTER_ADDRESS_BITS,
             memory_bytes=1 << ADDRESS_BITS,
             **values,

@@ -1,4 +1,4 @@
-"""For each kind of core, what its streams carry by the golden model. None of it needs Amaranth."""
+"""What a core's streams carry by the golden model. Each kind of core names its `Model`."""
 
 import abc
 import pkgutil

@@ -1,0 +1,1 @@
+"""Channel cores: many levels and channels, one sample at a time."""

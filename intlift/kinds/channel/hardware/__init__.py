@@ -1,0 +1,1 @@
+"""The queues, sequencers and engines of a channel core."""

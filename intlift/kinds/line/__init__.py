@@ -1,0 +1,1 @@
+"""Line cores: one level, many samples a clock."""

@@ -1,0 +1,1 @@
+"""The datapath and the sequencer of a packet core."""

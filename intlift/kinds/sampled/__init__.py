@@ -1,0 +1,1 @@
+"""Image cores for subsampled chroma and mosaics, whose planes differ in size."""

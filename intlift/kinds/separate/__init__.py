@@ -1,0 +1,1 @@
+"""Image cores with a pipeline and a stream for each level."""

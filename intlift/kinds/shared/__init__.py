@@ -1,0 +1,1 @@
+"""Image cores whose levels share one datapath and one stream."""

@@ -1,0 +1,1 @@
+"""Image cores with registers, a memory port or a stream for a DMA engine."""

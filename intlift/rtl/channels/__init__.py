@@ -1,1 +1,0 @@
-"""Channel cores: many levels and channels on one datapath."""

@@ -1,1 +1,0 @@
-"""Subsampled chroma and mosaics, as planes."""

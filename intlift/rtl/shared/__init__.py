@@ -1,1 +1,0 @@
-"""2-D cores whose levels share one datapath."""
