@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from intlift.flow.c_model import c_model
-from intlift.kinds.channel.c_stream import stream_fields
 from intlift.spec.request import requested_spec
 from intlift.tools import find_tool
 
@@ -36,7 +35,7 @@ def main() -> None:
         flags = "".join(
             f" --{name}" + ("" if value is True else f" {value}") for name, value in options.items()
         )
-        fields, size = stream_fields(spec), state_bytes(c_model(spec, "m")["m_model.h"])
+        fields, size = spec.kind.c_values(spec)["stream"], state_bytes(c_model(spec, "m")["m_model.h"])
         print(f"| `{wavelet}{flags}` | {fields['word_bits']} | {fields['sum_bits']} | {size} |")
 
 

@@ -40,7 +40,7 @@ def command(
     from intlift.verify.checking import check_warnings
 
     stored = stored_recipe(wavelet)
-    for_images = "preset" in options or (stored is not None and stored.spec.options.dimensions == 2)
+    for_images = "preset" in options or (stored is not None and stored.spec.options.max_width is not None)
     if two_d != (options.get("max_width") is not None) and not for_images:
         raise InputError("--2d and --max-width go together: the line memories are sized for the widest image")
     with activity("simulating") as progress:

@@ -18,27 +18,29 @@ def samples_for_core(recording: Recording, options: CoreOptions, path: Path) -> 
         if recording.sampling != options.sampling:
             raise InputError(f"this core takes {':'.join(options.sampling)} video, and {path} is not that")
         return [[luma, chroma[..., 0], chroma[..., 1]] for luma, chroma in zip(*arrays, strict=True)]
-    together = options.kind.last_axis(options)
+    axes, together = options.kind.dimensions, options.kind.last_axis(options)
     if together > 1:
         return _with_all_channels(recording, options, path, together)
-    if not options.dimensions <= recording.dimensions <= 2:
-        raise InputError(f"{path} has {recording.dimensions} axes, and this core is {options.dimensions}-D")
+    if not axes <= recording.dimensions <= 2:
+        raise InputError(f"{path} has {recording.dimensions} axes, and this core is {axes}-D")
     planes = [
         plane
         for array in arrays
         for frame in array
         for plane in (np.moveaxis(frame, -1, 0) if frame.ndim > recording.dimensions else [frame])
     ]
-    return (
-        planes if recording.dimensions == options.dimensions else [row for plane in planes for row in plane]
-    )
+    return planes if recording.dimensions == axes else [row for plane in planes for row in plane]
 
 
 def _with_all_channels(
     recording: Recording, options: CoreOptions, path: Path, count: int
 ) -> list[np.ndarray]:
     frames = as_frames(recording)[0]
-    if recording.chroma is not None or frames.ndim != options.dimensions + 2 or frames.shape[-1] != count:
+    if (
+        recording.chroma is not None
+        or frames.ndim != options.kind.dimensions + 2
+        or frames.shape[-1] != count
+    ):
         raise InputError(
             f"this core takes {count} {options.kind.last_axis_holds} on a last axis, "
             f"and {path} has the shape {frames.shape[1:]}"

@@ -41,7 +41,7 @@ def datasheet(
         streams=spec.streams,
         passes=named_passes(spec),
         pins=module_pins(top.ports.values()),
-        buffers=buffer_beats(core) if spec.kind.can_be_linked else {},
+        buffers={} if spec.kind.why_no_link else buffer_beats(core),
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
         fields=spec.kind.fields(spec) | gain_fields(spec),
         registers=spec.kind.registers(spec.options),

@@ -68,7 +68,6 @@ def proof_report(folder: Path, progress: Callable[[str], None]) -> ProofReport:
 def _subject(spec: CoreSpec, module: str) -> Subject:
     options, decomposition = spec.options, decomposition_of(spec)
     slots = [Slots(s.slots, s.slot_bits, s.value_bits, s.signed) for s in spec.streams.values()]
-    is_line = spec.kind.name == "line"
     samples = Samples(
         *options.samples, decomposition.offset, options.guard_bits, options.drop_bits, options.clips
     )
@@ -77,7 +76,7 @@ def _subject(spec: CoreSpec, module: str) -> Subject:
     return Subject(
         module=module,
         ports={pin.name: (pin.direction, pin.width) for _, pin in module_pins(spec.ports.values())},
-        kind=spec.kind.name,
+        averages_copies=spec.kind.averages_copies,
         inverse=options.inverse,
         scheme=spec.scheme.to_dict(),
         samples=samples,
@@ -87,7 +86,7 @@ def _subject(spec: CoreSpec, module: str) -> Subject:
         passes=list(_passes(spec, "")),
         streams=list(_handshakes(spec, streams=True)),
         buses=list(_handshakes(spec, streams=False)),
-        line_ports=(slots[0], slots[1]) if is_line else None,
+        line_ports=(slots[0], slots[1]) if spec.kind.is_one_pipeline else None,
         multipliers=options.dsp,
         may_be_folded=(options.clocks_per_sample or 1) > 1,
         unproved=[words for words, applies in unproved.items() if applies],

@@ -59,7 +59,7 @@ class Recipe:
         options = self.spec.options
         stem = self.preset or self.source[0].removesuffix(".json").removesuffix(".csv").removesuffix(".txt")
         direction = "inverse" if options.inverse else "forward"
-        return f"{identifier(stem)}_{direction}" + ("_2d" if options.dimensions == 2 else "")
+        return f"{identifier(stem)}_{direction}{options.kind.module_suffix}"
 
     @property
     def command(self) -> str:
@@ -144,7 +144,7 @@ def recipe_for(
     advice = list(scheme_advice(wavelet, rounding, spec.options.bits + spec.options.guard_bits))
     if spec.options.vertical_levels and rounding.mode is None:
         advice += tile_advice(spec.scheme, spec.options.max_width or 1, spec.options.vertical_levels)
-    if spec.options.kind.dimensions == 1 and (spec.options.total_levels > 1 or spec.options.channels):
+    if spec.kind.takes_sensor_signals(spec.options):
         advice += ringing_advice(spec.scheme, spec.options.total_levels)
     reference = aligned_with(spec.scheme, reference_scheme(wavelet, rounding))
     return Recipe(

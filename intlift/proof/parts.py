@@ -178,6 +178,6 @@ def formulas(subject: Subject) -> dict[str, Callable[..., Sequence[Number]]]:
             lambda x: [definitions.rounded(x, samples.guard_bits)],
         ),
         (clips, "clipping", lambda x: [definitions.clipped(x, *centred)]),
-        (clips and subject.kind == "undecimated", "mean of the two copies", lambda a, b: [a + b >> 1]),
+        (clips and subject.averages_copies, "mean of the two copies", lambda a, b: [a + b >> 1]),
     ]
     return {name: formula for is_used, name, formula in table if is_used}

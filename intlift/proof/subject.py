@@ -28,7 +28,7 @@ class Subject(NamedTuple):
 
     module: str
     ports: Mapping[str, tuple[str, int]]
-    kind: str
+    averages_copies: bool
     inverse: bool
     scheme: Mapping[str, Any]
     samples: Samples

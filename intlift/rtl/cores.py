@@ -111,10 +111,12 @@ class Inverse2D(_FrameCore):
     _inverse = True
 
 
+_BY_DIMENSIONS = {1: (Forward1D, Inverse1D), 2: (Forward2D, Inverse2D)}
+
+
 def core_of(spec: CoreSpec) -> Core:
     """The core of a finished spec. No option is chosen again."""
-    forward, inverse = (Forward1D, Inverse1D) if spec.options.dimensions == 1 else (Forward2D, Inverse2D)
-    kind = inverse if spec.options.inverse else forward
-    core = kind.__new__(kind)
+    public = _BY_DIMENSIONS[spec.kind.dimensions][spec.options.inverse]
+    core = public.__new__(public)
     Core.__init__(core, spec)
     return core

@@ -91,15 +91,15 @@ def _by_amaranth(top: Axi4Stream, fragment: Fragment, name: str) -> str:
 
 def _description(core: Core, name: str) -> Iterator[str]:
     spec, options, cost = core.spec, core.spec.options, cost_of(core)
-    direction = "inverse" if options.inverse else "forward"
-    yield f"Module {name}: {direction} {options.dimensions}-D integer wavelet transform"
+    title, axes = spec.kind.title(options), decomposition_of(spec).axes
+    yield f"Module {name}: {title[0].lower()}{title[1:]}"
     yield ""
     yield from _steps("Steps of the forward transform:", spec.scheme)
     if options.vertical is not None:
-        vertical = decomposition_of(spec).axes[0].scheme
+        vertical = axes[0].scheme
         assert isinstance(vertical, IntegerScheme)
         yield from _steps("Down the columns:", vertical)
-    order = f" Order: {spec.scheme.axis_order}." if options.dimensions == 2 else ""
+    order = f" Order: {spec.scheme.axis_order}." if len(axes) > 1 else ""
     yield f"Shift before each level: {spec.scheme.level_shift}.{order}"
     yield "The bits of each step's result:"
     for label, proven in named_passes(spec):
@@ -108,7 +108,7 @@ def _description(core: Core, name: str) -> Iterator[str]:
     for port, stream in spec.streams.items():
         value = f"{'a signed' if stream.signed else 'an unsigned'} {stream.value_bits}-bit value"
         yield f"{port}: {stream.slots} slots of {stream.slot_bits} bits, each {value}"
-    rows = f", plus {cost.latency_rows} rows a level" if options.dimensions == 2 else ""
+    rows = f", plus {cost.latency_rows} rows a level" if "latency_rows" in spec.kind.timing(options) else ""
     yield f"Latency: {cost.latency} clocks{rows}."
 
 

@@ -14,6 +14,7 @@ from intlift.rtl.frames.sequencer import Layout, Sequencer
 from intlift.rtl.padding.sizes import padded_ports
 from intlift.rtl.site import core_signature
 from intlift.spec.core import CoreSpec
+from intlift.spec.kind import Kind
 from intlift.spec.padding import without_pad
 from intlift.spec.row_order import Schedule
 
@@ -38,12 +39,9 @@ def buffer_beats(core: Core) -> dict[int, int]:
     """For each level, the depth of its FIFO. A spare row lets both cores run at once."""
     options = without_pad(core.spec.options)
     schedule = Schedule(options.total_levels, options.vertical_levels, cost_of(core).latency_rows, False)
-    lanes = {
-        n: options.samples_per_clock if options.shared else options.lanes(n)
-        for n in range(1, schedule.levels + 1)
-    }
     return {
-        level: (rows + 1) * -(-(options.max_width or 1) // (lanes[level] << level - 1)) + 2
+        level: (rows + 1) * -(-(options.max_width or 1) // (options.kind.lanes(options, level) << level - 1))
+        + 2
         for level, rows in waiting_rows(schedule).items()
     }
 
@@ -58,21 +56,20 @@ class Link(wiring.Component):
     """
 
     def __init__(self, core: Core) -> None:
-        if not isinstance(core, Core) or core.spec.options.dimensions != 2:
-            raise InputError("a Link is for a 2-D core: the others join their inverse directly")
+        if refusal := (core.spec.kind if isinstance(core, Core) else Kind).why_no_link:
+            raise InputError(refusal)
         options = core.spec.options
-        if options.control or options.dma:
-            raise InputError("a Link is for a plain core: give it one without control, memory and dma")
-        if not core.spec.kind.can_be_linked or not options.backpressure:
+        if not options.backpressure:
             raise InputError("a Link needs a core with backpressure, whose planes are all of one size")
         self._spec = CoreSpec(core.spec.scheme, dataclasses.replace(options, inverse=False, lossy=False))
+        self._has_one_stream = self._spec.ports_for("coefficients")[0].level is None
         self._delay = cost_of(core).latency_rows
         self.depths = buffer_beats(core)
         members: dict[str, wiring.Member] = {}
         for name, member in core_signature(self._spec).members.items():
             if name.startswith("o"):
                 members |= {f"i{name[1:]}": member.flip(), name: member}
-            elif options.shared and name in ("width", "height", "levels"):
+            elif self._has_one_stream and name in ("width", "height", "levels"):
                 members[name] = member
         super().__init__(members)
 
@@ -80,12 +77,12 @@ class Link(wiring.Component):
         m = Module()
         buffers = {}
         for level, depth in self.depths.items():
-            source = self.i if self._spec.options.shared else getattr(self, f"i_l{level}")
+            source = self.i if self._has_one_stream else getattr(self, f"i_l{level}")
             m.submodules[f"l{level}"] = buffers[level] = fifo.SyncFIFOBuffered(
                 width=source.payload.shape().size, depth=depth
             )
             m.d.comb += buffers[level].w_data.eq(source.payload)
-        if self._spec.options.shared:
+        if self._has_one_stream:
             self._sort(m, buffers)
             return m
         for level, buffer in buffers.items():

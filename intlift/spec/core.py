@@ -9,7 +9,7 @@ from intlift.errors import InputError
 from intlift.integer.ranges import LevelRanges, PassRanges, Range, schemes_of
 from intlift.integer.rounding import sum_range_factor
 from intlift.scheme import IntegerScheme, IntegerStep
-from intlift.scheme.decomposition import Axis, Decomposition
+from intlift.scheme.decomposition import Decomposition
 from intlift.scheme.ict import ICT_SHIFT
 from intlift.spec.kind import Kind
 from intlift.spec.options import CoreOptions
@@ -18,7 +18,6 @@ from intlift.spec.planes import Planes
 from intlift.spec.ports import Port, Role
 from intlift.spec.row_order import Schedule, column_delay
 from intlift.spec.streams import Stream
-from intlift.wavelets.integer_scheme import integer_scheme
 
 # The golden model and the C model, which a core is checked against, work in 64 bits.
 _WIDEST_SUM = 63
@@ -132,12 +131,8 @@ def _check_streamable(scheme: IntegerScheme) -> None:
 
 def decomposition_of(spec: CoreSpec) -> Decomposition:
     options = spec.options
-    axes = [Axis(spec.scheme, options.total_levels)]
-    if options.dimensions == 2:
-        vertical = spec.scheme if options.vertical is None else integer_scheme(options.vertical)
-        axes.insert(0, Axis(vertical, options.vertical_levels))
     return Decomposition(
-        axes,
+        spec.kind.axes(spec),
         offset=1 << options.bits - 1 if options.dc_shift else 0,
         guard_bits=options.guard_bits,
         colour=options.colour,

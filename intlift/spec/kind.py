@@ -14,7 +14,7 @@ from intlift import kinds
 from intlift.errors import InputError
 from intlift.integer.lossy import lossy_ranges
 from intlift.integer.ranges import LevelRanges, Range, level_ranges
-from intlift.scheme.decomposition import Decomposition
+from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.spec.planes import Planes
 from intlift.spec.ports import Port, Role, stream_port
 from intlift.spec.registers import Register
@@ -55,8 +55,14 @@ class Kind(abc.ABC):
     can_split_carries = True
     # Whether it transforms whole planes of one size itself, so that `pad` goes straight around it.
     has_one_plane_size = False
-    # Whether a `Link` can join it to its inverse.
-    can_be_linked = False
+    # Why a `Link` cannot join it to its inverse, or None if it can.
+    why_no_link: str | None = "a Link is for a 2-D core: the others join their inverse directly"
+    # The end of the name that its Verilog module has if none is given.
+    module_suffix = ""
+    # For `prove`: whether it is one pipeline from port to port, which is then proved for whole lines, and
+    # whether its lossy inverse takes the mean of two copies of each sample.
+    is_one_pipeline = False
+    averages_copies = False
     # What the last axis of its samples holds, in an error's words.
     last_axis_holds = "components"
 
@@ -103,6 +109,14 @@ class Kind(abc.ABC):
         )
         return self.port(options, "coefficients", stream, level=level)
 
+    def axes(self, spec: CoreSpec) -> list[Axis]:
+        """Those of its `Decomposition`."""
+        return [Axis(spec.scheme, spec.options.total_levels)]
+
+    def lanes(self, options: CoreOptions, level: int) -> int:
+        """The samples or pixels that a level's datapath takes at once."""
+        return options.samples_per_clock
+
     def parts(self, spec: CoreSpec) -> dict[Planes, CoreSpec]:
         """The cores that this one is made of, if its planes differ in size."""
         return {}
@@ -139,6 +153,13 @@ class Kind(abc.ABC):
     def beats(self, spec: CoreSpec, port: Port, content: Any) -> Beats:
         """The beats in which a stream carries its content of one line, block or frame."""
         return raster_beats(spec.streams[port.name], content)
+
+    def title(self, options: CoreOptions) -> str:
+        return f"{'Inverse' if options.inverse else 'Forward'} {self.dimensions}-D integer wavelet transform"
+
+    def takes_sensor_signals(self, options: CoreOptions) -> bool:
+        """Whether its samples often have an offset far larger than their detail, as a sensor's have."""
+        return False
 
     def timing(self, options: CoreOptions) -> list[str]:
         """The fields of the core's `Cost` that `core.json` has."""

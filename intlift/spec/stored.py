@@ -30,6 +30,7 @@ _SECOND_OPTIONS = (
 )
 # The values that format 2 knows, of the options that have gained more.
 _SECOND_VALUES = {"colour": (None, "rct", "ycocg"), "target": (None, "ecp5", "ice40", "xilinx")}
+_SECOND_KINDS = ("line", "channel", "undecimated", "separate", "shared", "sampled")
 _SECOND_PRESETS = (None, "jpeg-xs", "jpeg-xs-lossless", "jpeg2000", "vc2", "ccsds122")
 _FIRST_STREAM_FIELDS = ("direction", "slots", "slot_bits", "value_bits", "signed")
 # Under `options`, and no part of the spec: how the core was asked for.
@@ -80,6 +81,7 @@ def _oldest_format(spec: CoreSpec, preset: str | None) -> int:
     if (
         not given <= set(_SECOND_OPTIONS)
         or any(getattr(options, name) not in values for name, values in _SECOND_VALUES.items())
+        or spec.kind.name not in _SECOND_KINDS
         or preset not in _SECOND_PRESETS
         or any(scheme.to_dict()["format"] > 1 for scheme in schemes)
     ):

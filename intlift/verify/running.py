@@ -85,7 +85,7 @@ def _item(bench: Bench, given: Any, levels: int | None, shape: tuple[int, int] |
     pixels = checked_pixels(
         spec, model_of(spec).blank_samples(item) if shape is None else _blank_picture(spec, shape, item)
     )
-    due = coefficients_for(spec, pixels, len(item[names[0]]) if spec.options.shared else None)
+    due = coefficients_for(spec, pixels, bench.stimulus.levels_in(item))
     for name, content in item.items():
         if _shapes(content) != _shapes(due[name]):
             raise InputError(

@@ -122,6 +122,10 @@ class Stimulus:
         """The values for the ports `height`, `width` and `levels`, or 0 where there is none."""
         return 0, 0, 0
 
+    def levels_in(self, item: Item) -> int | None:
+        """How many levels these coefficients have, if the core can be given fewer than all."""
+        return None
+
     def legal(self, *shape: int) -> tuple[int, ...]:
         """The nearest shape that the core takes, with its components or channels."""
         return (*shape, self.last_axis) if self.last_axis > 1 else shape
@@ -131,8 +135,7 @@ class Stimulus:
         return int(np.prod(shape)) * self.last_axis
 
     def lanes(self, level: int) -> int:
-        """The samples or pixels that a level's datapath takes at once."""
-        return self.options.samples_per_clock
+        return self.spec.kind.lanes(self.options, level)
 
     def parts(self) -> list[tuple[CoreSpec, dict[str, str]]]:
         """The cores that this one is made of, or itself, each with its names for the coefficient streams."""

@@ -28,12 +28,11 @@ class Subject:
 
     def render(self, template: str, **values: Any) -> str:
         options = self.spec.options
-        transform = f"{'Inverse' if options.inverse else 'Forward'} {options.dimensions}-D"
         return render(
             f"package/{template}",
             module=self.module,
             options=options,
-            summary=f"{transform} integer wavelet transform of {options.bits}-bit samples",
+            summary=f"{options.kind.title(options)} of {options.bits}-bit samples",
             signature=SIGNATURE,
             ports=list(self.spec.ports.values()),
             pins=self.pins,

@@ -1,17 +1,28 @@
 """What the streaming C model of a channel core needs: its fixed state, and the narrowest types that do."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from intlift.integer.ranges import Range
-from intlift.kinds.channel.order import waiting_highs
 from intlift.scheme import IntegerStep
 from intlift.scheme.common import POLYNOMIAL_DEGREES
 from intlift.scheme.edges import extension, samples_read
 from intlift.scheme.fitted import NEAREST, Edge, edges_of
 from intlift.spec.core import CoreSpec, datapath_ranges, decomposition_of, port_ranges
 from intlift.spec.plan import Arrival, Window, step_lags, steps_in_turn
+
+
+class StreamForm(NamedTuple):
+    """What the kinds of channel core differ in. `mode` is the edge rule that runs.
+
+    `waiting` gives, for each level of an inverse model, the most values of one band that wait for the other.
+    """
+
+    mode: str
+    waiting: Callable[[CoreSpec], list[int]]
+    arrival: Arrival = Arrival.PAIR
+    splits_every_band: bool = False
 
 
 class _Lift(NamedTuple):
@@ -49,17 +60,17 @@ class _Depth(NamedTuple):
     highs: int
 
 
-def stream_fields(spec: CoreSpec) -> dict[str, Any]:
+def stream_fields(spec: CoreSpec, form: StreamForm) -> dict[str, Any]:
     """The values for the templates `stream.c` and `stream.h`."""
     options, whole = spec.options, decomposition_of(spec)
-    mode = "clamp" if options.undecimated and spec.scheme.mode == "fitted" else spec.scheme.mode
-    signals = _signals(spec, mode, options.inverse)
+    mode, undecimated, packets = form.mode, form.arrival is Arrival.UNDECIMATED, form.splits_every_band
+    signals = signals_of(spec, form, options.inverse)
 
     depths, passes, words, highs = [], 0, 0, 0
-    for depth, waiting in enumerate(_most_waiting(spec, mode)):
-        spread, count = 1 << depth * options.undecimated, 1 << depth * options.packets
+    for depth, waiting in enumerate(form.waiting(spec) if options.inverse else [1] * options.total_levels):
+        spread, count = 1 << depth * undecimated, 1 << depth * packets
         ring = sum(signals.ages) * spread + len(signals.ages)
-        room, own_highs = (1, waiting) if options.inverse and not options.packets else (waiting, 0)
+        room, own_highs = (1, waiting) if options.inverse and not packets else (waiting, 0)
         depths.append(_Depth(passes, words, ring, room, highs, own_highs))
         passes, words, highs = passes + count, words + count * (ring + room), highs + own_highs
     # So far from the start of a block, no step meets it.
@@ -73,6 +84,8 @@ def stream_fields(spec: CoreSpec) -> dict[str, Any]:
     return {
         **signals._asdict(),
         "mode": mode,
+        "undecimated": undecimated,
+        "packets": packets,
         "degree": POLYNOMIAL_DEGREES.get(mode, 0),
         "lag": max(signals.lags),
         "settled": settled,
@@ -91,11 +104,10 @@ def stream_fields(spec: CoreSpec) -> dict[str, Any]:
     }
 
 
-def _signals(spec: CoreSpec, mode: str, inverse: bool) -> _Signals:
+def signals_of(spec: CoreSpec, form: StreamForm, inverse: bool) -> _Signals:
     steps = steps_in_turn(spec.scheme, inverse)
-    windows = [Window.of(step, mode) for step in steps]
-    arrival = Arrival.UNDECIMATED if spec.options.undecimated else Arrival.PAIR
-    lags = [0, 0, *step_lags(windows, arrival)]
+    windows = [Window.of(step, form.mode) for step in steps]
+    lags = [0, 0, *step_lags(windows, form.arrival)]
     ages, bands, lifts = [0] * len(lags), [0, 1], []
 
     def keep(signal: int, until_lag: int) -> None:
@@ -104,7 +116,7 @@ def _signals(spec: CoreSpec, mode: str, inverse: bool) -> _Signals:
     for result, (step, window) in enumerate(zip(steps, windows, strict=True), 2):
         own, source = bands[window.target], bands[1 - window.target]
         keep(own, lags[result])
-        keep(source, lags[result] + _looks_back(window, arrival))
+        keep(source, lags[result] + _looks_back(window, form.arrival))
         lifts.append(_Lift(step, own, source, (step.start or NEAREST, step.end or NEAREST)))
         bands[window.target] = result
     for band in bands:
@@ -118,19 +130,6 @@ def _looks_back(window: Window, arrival: Arrival) -> int:
         return -(min(window.positions(2)) // 2)
     at_the_end = max(window.offsets) if window.rule == "reflect" else samples_read(window.rule) - 1
     return max(-min(window.offsets), at_the_end)
-
-
-def _most_waiting(spec: CoreSpec, mode: str) -> list[int]:
-    """For each level: the most values of one band that wait for the other."""
-    options, levels = spec.options, spec.options.total_levels
-    if not options.inverse:
-        return [1] * levels
-    if options.packets:
-        return [1 << levels - level for level in range(1, levels + 1)]
-    if options.undecimated:
-        there_and_back = sum(max(_signals(spec, mode, inverse).lags) for inverse in (False, True))
-        return [there_and_back * ((1 << levels) - (1 << level)) + 1 for level in range(1, levels + 1)]
-    return waiting_highs(spec)
 
 
 def _taken_and_held(spec: CoreSpec) -> tuple[Range, Range]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from intlift.errors import InputError
 from intlift.integer.ranges import Range
-from intlift.kinds.channel.c_stream import stream_fields
-from intlift.kinds.channel.order import band_delays, coefficient_order
+from intlift.kinds.channel.c_stream import StreamForm, stream_fields
+from intlift.kinds.channel.order import coefficient_order, decimated_delays, waiting_highs
 from intlift.spec.conflicts import for_images_only
 from intlift.spec.core import CoreSpec
 from intlift.spec.kind import Kind
@@ -99,10 +99,20 @@ class ChannelKind(Kind):
         return Beats.of(data[:, None], last=last, id=order.channel, dest=order.band)
 
     def fields(self, spec: CoreSpec) -> dict[str, Any]:
-        return {"band_delays": [delay for _, delay in sorted(band_delays(spec).items())]}
+        return {"band_delays": self.band_delays(spec)}
+
+    def band_delays(self, spec: CoreSpec) -> list[int]:
+        """For each band, the samples of its channel that a forward core's coefficient waits for."""
+        return [delay for _, delay in sorted(decimated_delays(spec).items())]
+
+    def takes_sensor_signals(self, options: CoreOptions) -> bool:
+        return options.total_levels > 1 or options.channels is not None
 
     def c_values(self, spec: CoreSpec) -> dict[str, Any]:
-        return {"stream": stream_fields(spec)}
+        return {"stream": stream_fields(spec, self.stream_form(spec))}
+
+    def stream_form(self, spec: CoreSpec) -> StreamForm:
+        return StreamForm(spec.scheme.mode, waiting_highs)
 
     def clocks_per_sample(self, options: CoreOptions) -> int:
         return options.clocks_per_sample or 1

@@ -132,29 +132,25 @@ def waiting_highs(spec: CoreSpec) -> list[int]:
     ]
 
 
-def band_delays(spec: CoreSpec) -> dict[int, int]:
+def decimated_delays(spec: CoreSpec) -> dict[int, int]:
     """By band, 0 being the low one: the samples of its channel that a forward core's coefficient waits for.
 
     They count from the coefficient's own place in the signal. That is `k * 2**levels` for low
     coefficient `k`, and `(2 * k + 1) * 2**(l - 1)` in the high band of level `l`.
     """
     levels = spec.options.total_levels
-    if spec.options.undecimated:
-        delay = level_lag(spec.scheme, inverse=False, undecimated=True) * ((1 << levels) - 1)
-        return dict.fromkeys(range(levels + 1), delay)
     highs = {level: sample_needed(spec, level, 0) - (1 << level - 1) for level in range(1, levels + 1)}
     return {0: sample_needed(spec, levels, 0)} | highs
 
 
-def longest_pause(spec: CoreSpec) -> int:
-    """A bound on the clocks in which a core moves no beat, though it is offered one or owes one."""
+def jobs_in_a_round(spec: CoreSpec) -> int:
+    """One for each channel, and those that a pipeline waits for its results."""
+    return (spec.options.channels or 1) + stages_allowed(spec.scheme)
+
+
+def most_clocks(spec: CoreSpec, jobs: int) -> int:
+    """A bound on the clocks that so many jobs take."""
     options = spec.options
-    lag = level_lag(spec.scheme, inverse=options.inverse, undecimated=options.undecimated)
-    one_round = (options.channels or 1) + stages_allowed(spec.scheme)
-    if options.undecimated:
-        jobs = (lag << options.total_levels) * (options.channels or 1) + options.total_levels * one_round
-    else:
-        jobs = options.total_levels * (lag + 2) * one_round
     # However slow the samples, no job takes more clocks than it has bits to shift and terms to add.
     slowest = 16 + sum(
         8 + step.shift + 32 * (len(step.weights) + sum(len(edge.weights) for edge in edges_of(step).values()))

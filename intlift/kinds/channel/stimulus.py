@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from intlift.analysis.worst_case import worst_cases
-from intlift.kinds.channel.order import band_delays, longest_pause
+from intlift.kinds.channel.order import jobs_in_a_round, most_clocks
 from intlift.spec.core import decomposition_of
+from intlift.spec.plan import level_lag
 from intlift.verify.lossy_cases import worst_coefficient_cases
 from intlift.verify.model import Item
 from intlift.verify.script import PIECE, Batch
@@ -37,6 +38,10 @@ class BlockStimulus(Stimulus):
 
     items_in_a_batch = 3
     coefficients_are_lists = True
+
+    @property
+    def band_delays(self) -> list[int]:
+        return self.spec.kind.fields(self.spec)["band_delays"]
 
     def short_cases(self) -> list[Case]:
         def few(make: Any) -> Any:
@@ -70,7 +75,7 @@ class BlockStimulus(Stimulus):
 
     def steady_length(self) -> int:
         """The deepest level gives results before the end, and every ring buffer goes round."""
-        delay, pair = max(band_delays(self.spec).values()), 1 << self.options.total_levels
+        delay, pair = max(self.band_delays), 1 << self.options.total_levels
         return max(delay + 3 * pair, 2 * delay, (self.cost.ring_rounds + 1) * pair) | 1
 
     def worst_signals(self) -> list[np.ndarray]:
@@ -108,14 +113,21 @@ class BlockStimulus(Stimulus):
 
     def drain(self) -> int:
         """About how many jobs of each channel follow the last sample of a block."""
-        return self.options.total_levels * (band_delays(self.spec)[1] // 2 + 1)
+        return self.options.total_levels * (self.band_delays[1] // 2 + 1)
 
     def clocks(self, shape: Shape) -> int:
         jobs = (shape[0] + self.drain()) * self.last_axis
         return jobs * self.cost.clocks_per_sample + (self.options.total_levels + 2) * self.cost.latency
 
+    def silent_jobs(self) -> int:
+        """A bound on the jobs during which the core moves no beat, though it is offered one or owes one."""
+        lag = level_lag(self.spec.scheme, inverse=self.options.inverse)
+        return self.options.total_levels * (lag + 2) * jobs_in_a_round(self.spec)
+
     def paced(self, batch: Batch) -> Batch:
-        return replace(batch, linger=self.cost.latency + 16, patience=longest_pause(self.spec))
+        return replace(
+            batch, linger=self.cost.latency + 16, patience=most_clocks(self.spec, self.silent_jobs())
+        )
 
     def place(self, batch: Batch, name: str, beat: int, slot: int, earlier_items: int) -> str:
         beats, stream, starts = batch.beats[name], self.spec.streams[name], [0]

@@ -7,12 +7,14 @@ from typing import Any
 from intlift import limits
 from intlift.integer.ranges import Range
 from intlift.kinds.image.sizes import frame_sizes
+from intlift.scheme.decomposition import Axis
 from intlift.spec.core import CoreSpec
 from intlift.spec.kind import Kind
 from intlift.spec.options import CoreOptions
 from intlift.spec.planes import slots_in_a_pixel
 from intlift.spec.ports import SIZE_BITS, Port, wire
 from intlift.spec.streams import Stream
+from intlift.wavelets.integer_scheme import integer_scheme
 
 
 class ImageKind(Kind):
@@ -22,6 +24,8 @@ class ImageKind(Kind):
     datasheet = "intlift.kinds.image:datasheet.md"
     c_header = "intlift.kinds.image:model.h"
     c_model = "intlift.kinds.image:model.c"
+    why_no_link: str | None = "a Link needs a core with backpressure, whose planes are all of one size"
+    module_suffix = "_2d"
 
     def conflicts(self, options: CoreOptions) -> Iterator[str]:
         if options.total_levels > limits.CORE_LEVELS:
@@ -52,6 +56,14 @@ class ImageKind(Kind):
             packed=options.video_ports,
             has_keep=not options.video_ports,
         )
+
+    def axes(self, spec: CoreSpec) -> list[Axis]:
+        options = spec.options
+        vertical = spec.scheme if options.vertical is None else integer_scheme(options.vertical)
+        return [Axis(vertical, options.vertical_levels), *super().axes(spec)]
+
+    def lanes(self, options: CoreOptions, level: int) -> int:
+        return options.samples_per_clock if options.shared else options.lanes(level)
 
     def pass_name(self, options: CoreOptions, level: int, axis: int) -> str:
         return f"level {level}, {('columns', 'rows')[axis]}"

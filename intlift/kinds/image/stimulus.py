@@ -117,9 +117,6 @@ class FrameStimulus(Stimulus):
         counts = itertools.cycle([self.options.total_levels, *range(1, self.options.total_levels + 1)])
         return [replace(case, levels=levels) for case, levels in zip(cases, counts, strict=False)]
 
-    def lanes(self, level: int) -> int:
-        return self.options.samples_per_clock if self.options.shared else self.options.lanes(level)
-
     def legal(self, *shape: int) -> tuple[int, ...]:
         rows, columns = shape[0], min(shape[1], self.options.max_width or 1)
         if self.options.sampling:
@@ -180,6 +177,9 @@ class FrameStimulus(Stimulus):
         rows, columns = item[sample_stream_name(self.spec)].shape[:2]
         images = item[self.spec.ports_for("coefficients")[0].name]
         return rows, columns, len(images) if self.options.runtime_levels else 0
+
+    def levels_in(self, item: Item) -> int | None:
+        return len(next(iter(item.values()))) if self.coefficients_are_lists else None
 
     def filling_shape(self, beats: int) -> Shape:
         columns = min(13, self.options.max_width or 1)

@@ -19,6 +19,7 @@ class LineKind(Kind):
     pictures = "intlift.kinds.line.pictures:LinePictures"
     datasheet = "intlift.kinds.line:datasheet.md"
     c_header = "intlift.kinds.line:model.h"
+    is_one_pipeline = True
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return True

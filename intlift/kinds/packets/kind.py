@@ -8,6 +8,7 @@ import numpy as np
 from intlift import limits
 from intlift.integer.packets import lossy_packet_ranges, packet_ranges
 from intlift.integer.ranges import LevelRanges, Range
+from intlift.kinds.channel.c_stream import StreamForm
 from intlift.kinds.channel.kind import ChannelKind
 from intlift.kinds.packets.order import leaf_delays
 from intlift.scheme.decomposition import Decomposition
@@ -80,4 +81,15 @@ class PacketKind(ChannelKind):
     def fields(self, spec: CoreSpec) -> dict[str, Any]:
         paths = full_tree(spec.options.total_levels)
         leaves = [{"path": path, "frequencies": list(frequency_range(path))} for path in paths]
-        return {"band_delays": leaf_delays(spec), "leaves": leaves}
+        return super().fields(spec) | {"leaves": leaves}
+
+    def band_delays(self, spec: CoreSpec) -> list[int]:
+        return leaf_delays(spec)
+
+    def stream_form(self, spec: CoreSpec) -> StreamForm:
+        return StreamForm(spec.scheme.mode, _waiting_values, splits_every_band=True)
+
+
+def _waiting_values(spec: CoreSpec) -> list[int]:
+    levels = spec.options.total_levels
+    return [1 << levels - level for level in range(1, levels + 1)]

@@ -14,7 +14,7 @@ class SeparateKind(ImageKind):
     hardware = "intlift.kinds.separate.hardware:build_separate"
     model = "intlift.verify.models.levels:LevelsModel"
     has_one_plane_size = True
-    can_be_linked = True
+    why_no_link = None
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.max_width is not None

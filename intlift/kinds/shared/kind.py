@@ -18,7 +18,7 @@ class SharedKind(ImageKind):
     hardware = "intlift.kinds.shared.hardware.core:build_shared"
     model = "intlift.kinds.shared.model:SharedModel"
     has_one_plane_size = True
-    can_be_linked = True
+    why_no_link = None
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.max_width is not None and options.shared

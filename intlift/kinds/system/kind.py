@@ -37,6 +37,7 @@ class SystemKind(ImageKind):
     c_header = "intlift.kinds.system:model.h"
     c_model = "intlift.kinds.system:model.c"
     register_header = "intlift.kinds.system:registers.h"
+    why_no_link = "a Link is for a plain core: give it one without control, memory and dma"
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.max_width is not None and (

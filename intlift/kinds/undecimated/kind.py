@@ -6,10 +6,12 @@ import numpy as np
 
 from intlift.integer.ranges import LevelRanges, Range
 from intlift.integer.undecimated import lossy_undecimated_ranges, undecimated_ranges
+from intlift.kinds.channel.c_stream import StreamForm, signals_of
 from intlift.kinds.channel.kind import ChannelKind, by_dest
 from intlift.scheme.decomposition import Decomposition
 from intlift.spec.core import CoreSpec
 from intlift.spec.options import CoreOptions
+from intlift.spec.plan import Arrival, level_lag
 from intlift.spec.ports import Port
 from intlift.spec.streams import Beats
 
@@ -24,6 +26,7 @@ class UndecimatedKind(ChannelKind):
     c_header = "intlift.kinds.undecimated:model.h"
     c_model = "intlift.kinds.undecimated:model.c"
     c_model_is_in_place = False
+    averages_copies = True
 
     def is_asked_for(self, options: CoreOptions) -> bool:
         return options.undecimated
@@ -43,3 +46,16 @@ class UndecimatedKind(ChannelKind):
         data = np.stack(by_dest(content), axis=-1).reshape(-1, len(content))
         index = np.arange(len(data))
         return Beats.of(data, last=index == len(data) - 1, id=index % content[0][0].size)
+
+    def band_delays(self, spec: CoreSpec) -> list[int]:
+        levels = spec.options.total_levels
+        return [level_lag(spec.scheme, inverse=False, undecimated=True) * ((1 << levels) - 1)] * (levels + 1)
+
+    def stream_form(self, spec: CoreSpec) -> StreamForm:
+        mode = "clamp" if spec.scheme.mode == "fitted" else spec.scheme.mode
+        return StreamForm(mode, self._waiting_values, Arrival.UNDECIMATED)
+
+    def _waiting_values(self, spec: CoreSpec) -> list[int]:
+        levels, form = spec.options.total_levels, self.stream_form(spec)
+        there_and_back = sum(max(signals_of(spec, form, inverse).lags) for inverse in (False, True))
+        return [there_and_back * ((1 << levels) - (1 << level)) + 1 for level in range(1, levels + 1)]

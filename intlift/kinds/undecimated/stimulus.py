@@ -1,7 +1,8 @@
 """The stimulus of an undecimated core."""
 
-from intlift.kinds.channel.order import band_delays
+from intlift.kinds.channel.order import jobs_in_a_round
 from intlift.kinds.channel.stimulus import BlockStimulus
+from intlift.spec.plan import level_lag
 from intlift.verify.lossy_cases import impulse_cases
 from intlift.verify.stimulus import (
     Case,
@@ -13,4 +14,9 @@ class UndecimatedStimulus(BlockStimulus):
         return impulse_cases(self, (self.steady_length(),))
 
     def drain(self) -> int:
-        return band_delays(self.spec)[0]
+        return self.band_delays[0]
+
+    def silent_jobs(self) -> int:
+        levels = self.options.total_levels
+        lag = level_lag(self.spec.scheme, inverse=self.options.inverse, undecimated=True)
+        return (lag << levels) * self.last_axis + levels * jobs_in_a_round(self.spec)

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 import intlift
 from intlift import CheckError, InputError, verify
 from intlift.kinds.channel.hardware import forward, jobs, program, tasks
-from intlift.kinds.channel.order import band_delays
 from intlift.kinds.undecimated.hardware import laps, timeline
 from intlift.rtl import Forward1D, Inverse1D
 from intlift.rtl.base import cost_of
@@ -136,7 +135,8 @@ def test_an_undecimated_beat_has_the_bands_of_swt(rng):
     slots = np.stack([wanted.low, *wanted.highs], axis=-1).reshape(-1, 3)
     got = trace.beats["m_axis"]
     assert (
-        len(got.data) == 2 * (60 - band_delays(core.spec)[0]) and (got.data == slots[: len(got.data)]).all()
+        len(got.data) == 2 * (60 - core.spec.kind.band_delays(core.spec)[0])
+        and (got.data == slots[: len(got.data)]).all()
     )
     assert got.id[:4].tolist() == [0, 1, 0, 1] and (np.diff(trace.clocks["s_axis"]) == 1).all()
 
@@ -193,7 +193,7 @@ def endless(core, length, rng, pause):
 )
 def test_an_endless_stream_never_waits(kind, name, channels, levels, clocks, rng):
     core = kind(name, bits=8, channels=channels, levels=levels, clocks_per_sample=clocks)
-    length = max(4 * max(band_delays(core.spec).values()) + (8 << levels), 1200 // channels // clocks)
+    length = max(4 * max(core.spec.kind.band_delays(core.spec)) + (8 << levels), 1200 // channels // clocks)
     trace = endless(core, length, rng, clocks - 1)
     assert np.diff(trace.clocks["s_axis"]).max() == clocks
     assert len(trace.clocks["m_axis"]) > len(trace.clocks["s_axis"]) // 3
@@ -202,7 +202,7 @@ def test_an_endless_stream_never_waits(kind, name, channels, levels, clocks, rng
 def test_the_stated_delays_are_those_of_the_core(rng):
     core = Forward1D("db2", bits=8, channels=2, levels=3, clocks_per_sample=400)
     trace = endless(core, 40, rng, 399)
-    for band, delay in band_delays(core.spec).items():
+    for band, delay in enumerate(core.spec.kind.band_delays(core.spec)):
         first = trace.clocks["m_axis"][trace.beats["m_axis"].dest == band][0]
         newest_time = (np.searchsorted(trace.clocks["s_axis"], first) - 2) // 2
         assert newest_time == delay + (1 << band >> 1)
