@@ -6,6 +6,10 @@ import numpy as np
 
 from intlift.errors import InputError
 
+# An array, or a list, tuple or dictionary of them, as a transform's axes or a core's kind decide. Editors
+# offer an array's members for it. With the plain union, a type checker would refuse every use without a cast.
+Arrays = np.ndarray | Any
+
 
 def rectangular_array(values: Any, ragged_message: str) -> np.ndarray:
     _check_unmasked(values)

@@ -77,7 +77,7 @@ def overview() -> str:
     d.wire((232, 155), (290, 155))
     for y, name, band in ((140, "low band", low), (190, "high band", high)):
         d.wire((520, y), (578, y))
-        d.trace(590, y, 140, band, 0.11)
+        d.trace(590, y, 140, band.tolist(), 0.11)
         d.label(742, y, name, "start")
     return d.svg()
 

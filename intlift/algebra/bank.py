@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
-from typing import Any, Protocol
+from typing import Any, Protocol, SupportsFloat
 
 import numpy as np
 
 from intlift import limits
 from intlift.algebra.complement import ROUNDING, complement, orthogonal_mate, orthogonality_defect
 from intlift.algebra.laurent import Laurent
-from intlift.algebra.numbers import Number, coefficient, format_number
+from intlift.algebra.numbers import Number, PublicNumber, coefficient, format_number
 from intlift.algebra.polyphase import Polyphase
 from intlift.errors import InputError
 
-Taps = Mapping[int, Number] | Iterable[Number]
+Taps = Mapping[int, SupportsFloat] | Iterable[SupportsFloat]
 
 
 class PyWavelet(Protocol):
@@ -55,12 +55,12 @@ class FilterBank:
         self._filters = _centred(low_taps, high_taps) if self._movable else (low_taps, high_taps)
 
     @property
-    def low(self) -> Mapping[int, Number]:
+    def low(self) -> Mapping[int, PublicNumber]:
         """The low-pass taps, by their offsets from an even sample."""
         return MappingProxyType(self._filters[0].terms)
 
     @property
-    def high(self) -> Mapping[int, Number]:
+    def high(self) -> Mapping[int, PublicNumber]:
         """The high-pass taps, by their offsets from an odd sample."""
         return MappingProxyType(self._filters[1].terms)
 

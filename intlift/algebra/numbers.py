@@ -11,11 +11,19 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational, Real
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ParamSpec, SupportsFloat, TypeVar
 
 from intlift.errors import InputError
 from intlift.limits import shown
 
+if TYPE_CHECKING:
+    from sympy import Expr
+else:
+    # SymPy is slow to load.
+    Expr = SupportsFloat
+
+PublicNumber = float | Fraction | Expr
+# Any of those, or a number that is worked in.
 Number = Any
 
 # Peeling coif17's lattice loses about 60 digits.

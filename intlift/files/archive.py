@@ -60,6 +60,7 @@ def write_archive(file: IO[bytes], parts: Sequence[Part], source: Recording) -> 
     ):
         layout = {name: getattr(first, name) for name in _FIRST_LAYOUT} | {"dtype": first.dtype.str}
         fields = {name: getattr(source, name) if source.sample_rate else None for name in _FIRST_SOURCE}
+        assert not isinstance(first.scheme, tuple)
         members = {"format": 1, "scheme": first.scheme.to_json(), "layout": json.dumps(layout)}
         members |= {"coefficients": first.to_array(copy=False), "source": json.dumps(fields | maximum)}
     else:

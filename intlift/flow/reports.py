@@ -1,8 +1,46 @@
 """The fields of the report that `build` returns, for editors and type checkers."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
+from intlift.scheme.fields import IntegerSchemeFields, SchemeFields
 from intlift.verify.checking import CheckReport
+
+OptionValue = bool | int | float | str | list[int] | list[str] | IntegerSchemeFields | None
+
+
+class PinFields(TypedDict):
+    direction: str
+    width: int
+    role: str
+    bus: NotRequired[str]
+    interface: NotRequired[str]
+
+
+class StreamFields(TypedDict):
+    """Format 1 has only those that are required."""
+
+    direction: str
+    slots: int
+    slot_bits: int
+    value_bits: int
+    signed: bool
+    components: NotRequired[int]
+    packed: NotRequired[bool]
+    has_keep: NotRequired[bool]
+    id_bits: NotRequired[int]
+    dest_bits: NotRequired[int]
+    whole_frames: NotRequired[bool]
+
+
+class LeafFields(TypedDict):
+    path: str
+    frequencies: list[float]
+
+
+class MemoryFields(TypedDict):
+    dtype: str
+    value_bits: int
+    data_bits: int
 
 
 class BuildReport(TypedDict):
@@ -13,17 +51,17 @@ class BuildReport(TypedDict):
     module: str
     verilog: str
     testbench: str
-    ports: dict[str, dict[str, Any]]
-    streams: dict[str, dict[str, Any]]
-    options: dict[str, Any]
-    scheme: dict[str, Any]
-    reference: dict[str, Any]
+    ports: dict[str, PinFields]
+    streams: dict[str, StreamFields]
+    options: dict[str, OptionValue]
+    scheme: IntegerSchemeFields
+    reference: SchemeFields
     band_delays: NotRequired[list[int]]
-    leaves: NotRequired[list[dict[str, Any]]]
+    leaves: NotRequired[list[LeafFields]]
     band_gains: NotRequired[dict[str, float]]
     chroma_band_gains: NotRequired[dict[str, float]]
     registers: NotRequired[dict[str, int]]
-    memory: NotRequired[dict[str, Any]]
+    memory: NotRequired[MemoryFields]
 
     adders: int
     multipliers: int

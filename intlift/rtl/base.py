@@ -1,7 +1,6 @@
 """A core of any architecture, as an Amaranth component."""
 
 import functools
-from typing import Any
 
 from amaranth import Module
 from amaranth.hdl import Fragment
@@ -28,7 +27,7 @@ class Core(wiring.Component):
     def _cost(self) -> Cost:
         return self._built(None)[1]
 
-    def elaborate(self, platform: Any) -> Fragment:
+    def elaborate(self, platform: object) -> Fragment:
         fragment, self._cost = self._built(platform)
         return fragment
 

@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections import Counter
-from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import fifo, wiring
@@ -73,7 +72,7 @@ class Link(wiring.Component):
                 members[name] = member
         super().__init__(members)
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         buffers = {}
         for level, depth in self.depths.items():

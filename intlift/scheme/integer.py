@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from intlift import limits
 from intlift.algebra.bank import FilterBank
@@ -21,6 +21,7 @@ from intlift.scheme.common import (
     format_sum,
 )
 from intlift.scheme.cut_sums import Group, Term, canonical_digits, checked_shared, groups_of
+from intlift.scheme.fields import IntegerSchemeFields
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 from intlift.scheme.labels import summary_of_steps
 from intlift.scheme.real import Scheme, Step
@@ -155,10 +156,10 @@ class IntegerScheme(Conventions):
         fields = {key: value for key, value in self.to_dict().items() if key not in ("format", "gains")}
         return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:16]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> IntegerSchemeFields:
         """The JSON form, as plain Python values."""
         steps = [*map(_step_fields, self.steps)]
-        return {
+        fields = {
             "format": document.scheme_format(steps, self.mode),
             "kind": "integer",
             "steps": steps,
@@ -167,13 +168,14 @@ class IntegerScheme(Conventions):
             "level_shift": self.level_shift,
             **conventions_of(self),
         }
+        return cast(IntegerSchemeFields, fields)
 
     def to_json(self) -> str:
         """The text of a file that `load_wavelet` and every command read."""
         return json.dumps(self.to_dict(), indent=2)
 
     @classmethod
-    def from_json(cls, source: str | Mapping[str, Any]) -> "IntegerScheme":
+    def from_json(cls, source: str | Mapping[str, object]) -> "IntegerScheme":
         """The scheme that `to_json` or `to_dict` gave."""
         fields = document.scheme_fields(source, "integer")
         with document.reading("the scheme"):

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from intlift.algebra.bank import FilterBank
 from intlift.algebra.laurent import Laurent
 from intlift.algebra.numbers import (
     Number,
+    PublicNumber,
     coefficient,
     format_number,
     high_precision,
@@ -34,6 +35,7 @@ from intlift.scheme.common import (
     conventions_of,
     format_sum,
 )
+from intlift.scheme.fields import SchemeFields
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 from intlift.scheme.labels import summary_of_steps
 
@@ -46,7 +48,7 @@ class Step:
     """`x[n] += sum(c * x[n + offset] for offset, c in taps.items())` at every `n` of parity `target`."""
 
     target: str
-    taps: Mapping[int, Number]
+    taps: Mapping[int, PublicNumber]
     _: KW_ONLY
     start: Edge | None = None
     end: Edge | None = None
@@ -68,7 +70,7 @@ class Scheme(Conventions):
     """`steps` in analysis order, then `scale`: the factors on the even and the odd samples."""
 
     steps: Sequence[Step]
-    scale: tuple[Number, Number] = (1, 1)
+    scale: tuple[PublicNumber, PublicNumber] = (1, 1)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -98,26 +100,27 @@ class Scheme(Conventions):
         )
         return FilterBank(low, high)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> SchemeFields:
         """The JSON form, as plain Python values."""
         steps = [
             {"target": step.target, "taps": document.write_taps(step.taps), **edge_fields(step)}
             for step in self.steps
         ]
-        return {
+        fields = {
             "format": document.scheme_format(steps, self.mode),
             "kind": "real",
             "steps": steps,
             "scale": [document.write_number(factor) for factor in self.scale],
             **conventions_of(self),
         }
+        return cast(SchemeFields, fields)
 
     def to_json(self) -> str:
         """The text of a file that `load_wavelet` and every command read."""
         return json.dumps(self.to_dict(), indent=2)
 
     @classmethod
-    def from_json(cls, source: str | Mapping[str, Any]) -> "Scheme":
+    def from_json(cls, source: str | Mapping[str, object]) -> "Scheme":
         """The scheme that `to_json` or `to_dict` gave."""
         fields = document.scheme_fields(source, "real")
         with document.reading("the scheme"):

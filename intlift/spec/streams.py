@@ -1,11 +1,12 @@
 """How samples lie in the beats of an AXI4-Stream."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsInt
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from intlift.arrays import rectangular_array
 from intlift.errors import InputError
@@ -85,7 +86,7 @@ class Stream:
             return max(8, 1 << (self.value_bits - 1).bit_length())
         return self.value_bits if self.packed else -(-self.value_bits // 8) * 8
 
-    def pack(self, samples: Any) -> list[Beat]:
+    def pack(self, samples: ArrayLike) -> list[Beat]:
         """The beats of one line, or of one frame, whose first beat has `tuser`.
 
         With several components, they are on the last axis. Without a `tkeep` port, `tkeep` is 0.
@@ -99,7 +100,7 @@ class Stream:
             )
         ]
 
-    def unpack(self, beats: Iterable[Any]) -> list[np.ndarray]:
+    def unpack(self, beats: Iterable[Sequence[SupportsInt]]) -> list[np.ndarray]:
         """The lines, or a frame's rows, in beats of `(tdata, tkeep, tlast)` with or without `tuser`.
 
         Without a `tkeep` port, every slot counts.
@@ -119,7 +120,7 @@ class Stream:
         ).lines()
         return [_as_pixels(self, line) for line in lines]
 
-    def to_bytes(self, line: Any) -> bytes:
+    def to_bytes(self, line: ArrayLike) -> bytes:
         """One line as the bytes of an AXI4-Stream packet, which is what cocotbext-axi sends."""
         samples = checked_samples(self, line).reshape(-1)
         if self.has_keep:

@@ -5,13 +5,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from intlift.arrays import Arrays
 from intlift.errors import InputError
 from intlift.transform.layout import LevelLayout, Phase, Span
 from intlift.transform.samples import as_numbers
 
 _IMAGE_PHASES = ((1, 0), (0, 1), (1, 1))
 
+# An item of a list that a user gives.
+GivenBands = ArrayLike | Sequence[ArrayLike | None] | Mapping[str, ArrayLike | None] | None
 Details = dict[Phase, np.ndarray | None]
 
 
@@ -19,7 +23,7 @@ def _key(phase: Phase) -> str:
     return "".join("ad"[parity] for parity in phase)
 
 
-def item_of(details: Mapping[Phase, np.ndarray]) -> Any:
+def item_of(details: Mapping[Phase, np.ndarray]) -> Arrays:
     """A level's high bands: one array for a line, a tuple for an image, and else a dictionary."""
     count = len(next(iter(details)))
     if count == 1:

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from intlift import limits
 from intlift.algebra.bank import FilterBank
+from intlift.arrays import Arrays
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.decomposition import Axis, Decomposition
 from intlift.transform import arguments, band_lists
 from intlift.transform.arguments import Axes, Colour, Levels, Modes, Origin, Wavelets
+from intlift.transform.band_lists import GivenBands
 from intlift.transform.compiled_levels import CompiledLevels
 from intlift.transform.layout import LevelLayout, Phase, level_layouts
 from intlift.transform.real_values import real_values
@@ -36,10 +38,10 @@ class Coefficients:
     """
 
     _array: np.ndarray
-    scheme: Any
-    level: Any
+    scheme: Scheme | IntegerScheme | tuple[Scheme | IntegerScheme, ...]
+    level: int | tuple[int, ...]
     axes: tuple[int, ...]
-    mode: Any
+    mode: str | tuple[str, ...]
     origin: tuple[int, ...]
     dtype: np.dtype
     weighted: bool = False
@@ -108,7 +110,7 @@ class Coefficients:
         """
         return real_values(self._array, self._decomposition, self._layouts)
 
-    def to_list(self) -> list[Any]:
+    def to_list(self) -> list[Arrays]:
         """The bands in the order of PyWavelets' `wavedec`, `wavedec2` or `wavedecn`.
 
         They are views: values that are set in them reach `ilwt`. An axis that has stopped has empty
@@ -177,7 +179,7 @@ class Coefficients:
     @classmethod
     def from_list(
         cls,
-        bands: Sequence[Any],
+        bands: Sequence[GivenBands],
         wavelet: Wavelets,
         *,
         axis: int | None = None,

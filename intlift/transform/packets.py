@@ -84,7 +84,7 @@ class PacketCoefficients:
         """The input's shape, with the leaves side by side in the natural order."""
         return self._array.copy() if copy else self._array
 
-    def energies(self, order: Order = "natural") -> dict[str, Any]:
+    def energies(self, order: Order = "natural") -> dict[str, np.float64 | np.ndarray]:
         """Each leaf's sum of squares along the axis, on the scale of the real transform.
 
         With an orthogonal wavelet they add up to the samples' energy, but for the edges and the rounding.

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from intlift import limits
+from intlift.arrays import Arrays
 from intlift.errors import InputError
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.transform import band_lists, kernel
 from intlift.transform.arguments import Axes, axis_or_axes, checked_axes, checked_mode, is_sequence
+from intlift.transform.band_lists import GivenBands
 from intlift.transform.layout import Phase
 from intlift.transform.samples import TOO_LARGE, as_array, as_floats, as_integers, fits, nearly_integers
 from intlift.transform.summary import summary
@@ -36,7 +38,7 @@ class UndecimatedCoefficients:
     """
 
     low: np.ndarray
-    highs: tuple[Any, ...]
+    highs: tuple[Arrays, ...]
     axis: int
     mode: str | tuple[str, ...]
     _recipe: UndecimatedSteps
@@ -52,7 +54,7 @@ class UndecimatedCoefficients:
         """What each pass's low and high band must be multiplied by, to be those of the real filters."""
         return self._recipe.gains
 
-    def to_list(self) -> list[Any]:
+    def to_list(self) -> list[Arrays]:
         """The bands themselves, in the order of PyWavelets' `swt`, `swt2` or `swtn` with `trim_approx`."""
         return [self.low, *self.highs[::-1]]
 
@@ -71,7 +73,7 @@ class UndecimatedCoefficients:
     @classmethod
     def from_list(
         cls,
-        bands: Sequence[Any],
+        bands: Sequence[GivenBands],
         wavelet: Wavelet,
         *,
         axis: int | None = None,

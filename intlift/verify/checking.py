@@ -13,6 +13,7 @@ from intlift.errors import CheckError, InputError
 from intlift.rtl.base import Core
 from intlift.spec.streams import Beats
 from intlift.verify.bench import Bench, check_framing, check_sideband
+from intlift.verify.model import Samples
 from intlift.verify.plan import Plan, Run
 from intlift.verify.script import Batch, decode
 from intlift.verify.simulators import HOW_TO_GET_ONE, SIMULATORS, is_installed
@@ -67,7 +68,7 @@ def check_warnings(report: CheckReport) -> list[str]:
 
 def check(
     core: Core,
-    samples: Iterable[Any] | None = None,
+    samples: Iterable[Samples] | None = None,
     *,
     seed: int = 0,
     simulator: str = "amaranth",

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from intlift.arrays import Arrays
 from intlift.files.reading import read_bytes
 from intlift.scheme.document import parse_json
 from intlift.spec.core import CoreSpec, sample_stream_name
@@ -21,6 +22,9 @@ from intlift.spec.planes import planes_in as planes_in
 from intlift.spec.stored import spec_of
 from intlift.verify.models import Item as Item
 from intlift.verify.models import model_of
+
+# One line, block or frame, or the planes of a frame.
+Samples = ArrayLike | Sequence[ArrayLike]
 
 
 def core_json_path(path: str | os.PathLike[str]) -> Path:
@@ -33,7 +37,7 @@ def load_spec(path: str | os.PathLike[str]) -> CoreSpec:
     return spec_of(parse_json(read_bytes(path), str(path)), str(path))
 
 
-def expected(spec: CoreSpec, samples: ArrayLike | Sequence[ArrayLike], *, levels: int | None = None) -> Item:
+def expected(spec: CoreSpec, samples: Samples, *, levels: int | None = None) -> dict[str, Arrays]:
     """What each stream carries for one line, block or frame of original samples, by the stream's name.
 
     Components or channels are on the last axis. With 4:2:2 or 4:2:0, a frame may also be its three planes.

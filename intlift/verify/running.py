@@ -3,26 +3,26 @@
 import functools
 import itertools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from amaranth.lib import wiring
 
 from intlift import limits
-from intlift.arrays import rectangular_array
+from intlift.arrays import Arrays, rectangular_array
 from intlift.errors import InputError
 from intlift.spec.core import CoreSpec
 from intlift.spec.streams import Stream, checked_samples, checked_values
 from intlift.verify.bench import Bench, check_framing
-from intlift.verify.model import Item, checked_pixels, coefficients_for
+from intlift.verify.model import Item, Samples, checked_pixels, coefficients_for
 from intlift.verify.models import model_of
 from intlift.verify.ordering import content_in, size_of
 
 
 def run(
     core: wiring.Component,
-    inputs: Iterable[Any],
+    inputs: Iterable[Samples | Sequence[Samples]],
     *,
     gaps: float = 0.25,
     stalls: float = 0.25,
@@ -31,7 +31,7 @@ def run(
     vcd: str | os.PathLike[str] | None = None,
     levels: int | None = None,
     shape: tuple[int, int] | None = None,
-) -> list[Any]:
+) -> list[Arrays]:
     """Simulate a core on lines, blocks or frames, and return what comes out as arrays.
 
     A frame's coefficients are a list of the levels' images, and a block's a list of its bands. With

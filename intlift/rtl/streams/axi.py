@@ -41,7 +41,7 @@ class Axi4Stream(wiring.Component):
             for pin in port.pins
         })  # fmt: skip
 
-    def elaborate(self, platform: Any) -> Module:
+    def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.core = self._core
         for port in sorted(self.ports.values(), key=lambda port: port.stream is not None):
