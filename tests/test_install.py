@@ -17,6 +17,10 @@ def run(*command, **options):
     return done.stdout
 
 
+def templates_in(root):
+    return {path.relative_to(root) for path in (root / "intlift").rglob("*.jinja")}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.needs("git"))])
 def test_the_main_job_runs_after_pip_install(source, tmp_path):
@@ -43,6 +47,7 @@ def test_the_main_job_runs_after_pip_install(source, tmp_path):
         package, environment["CC"] = f"git+{copy.as_uri()}", "false"
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-build-isolation", "--no-index"]
     run(*pip, "--target", site, package, env=environment)
+    assert templates_in(site) == templates_in(ROOT)
     assert any(site.rglob("_kernel*.so")) == (source == "wheel" and bool(shutil.which("cc")))
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "PATH": ""}}
     assert run(sys.executable, "-c", "import intlift; print(intlift.__file__)", **outside).startswith(

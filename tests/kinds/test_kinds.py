@@ -1,11 +1,16 @@
 import json
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
 import intlift
 from intlift import InputError, verify
-from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D, to_verilog
+from intlift.kinds import KINDS
+from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D, Link, to_verilog
+from intlift.spec.kind import kind_named
 from intlift.spec.ports import module_pins
 from intlift.spec.spelling import in_python
 from intlift.spec.stored import spec_fields, spec_of
@@ -15,12 +20,48 @@ CORES = {
     "line": (Forward1D, {"backpressure": False}),
     "channel": (Inverse1D, {"channels": 3, "levels": 2}),
     "undecimated": (Forward1D, {"undecimated": True}),
+    "packets": (Forward1D, {"packets": True, "levels": 2}),
     "separate": (Inverse2D, IMAGE),
     "shared": (Forward2D, IMAGE | {"shared": True, "runtime_levels": True}),
     "sampled": (Forward2D, IMAGE | {"sampling": "420"}),
     "system": (Inverse2D, IMAGE | {"memory": 32, "dma": True}),
 }
 LABELS = {"name": None, "source": ["5/3"]}
+
+
+def test_every_kind_has_a_core_here_and_a_folder_of_its_name():
+    assert {entry.split(".")[2]: kind_named(entry).name for entry in KINDS} == {name: name for name in CORES}
+
+
+@pytest.mark.parametrize("entry", KINDS)
+def test_a_kinds_parts_have_the_file_names_that_the_import_contracts_go_by(entry):
+    kind = kind_named(entry)
+    for part in ("hardware", "model", "stimulus", "pictures"):
+        assert re.match(rf"intlift\.(kinds\.\w+\.{part}|verify\.models)\b", getattr(kind, part))
+
+
+def test_the_kinds_and_their_models_load_without_amaranth():
+    code = (
+        "import pkgutil, sys; from intlift.kinds import KINDS; "
+        "[pkgutil.resolve_name(pkgutil.resolve_name(entry).model) for entry in KINDS]; print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parents[2], text=True)
+    assert "intlift.kinds.system.model" in loaded and "amaranth" not in loaded
+
+
+@pytest.mark.parametrize(
+    ("make", "options", "words"),
+    [
+        (Forward1D, {}, "is for a 2-D core"),
+        (Forward1D, {"channels": 2}, "is for a 2-D core"),
+        (Forward2D, IMAGE | {"dma": True}, "is for a plain core"),
+        (Forward2D, IMAGE | {"sampling": "422"}, "all of one size"),
+        (Forward2D, IMAGE | {"backpressure": False}, "with backpressure"),
+    ],
+)
+def test_a_link_says_why_it_cannot_join_a_core(make, options, words):
+    with pytest.raises(InputError, match=words):
+        Link(make("5/3", bits=8, **options))
 
 
 @pytest.mark.parametrize("name", CORES)
