@@ -1,7 +1,5 @@
 """The README's picture, and a block diagram of each architecture."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pywt
 
@@ -45,7 +43,7 @@ class Diagram(Canvas):
             self.box(110 * place, y, 14, 14, fill, 2)
             self.label(110 * place + 20, y + 7, name, "start")
 
-    def trace(self, x: float, y: float, width: float, values: Sequence[int], scale: float) -> None:
+    def trace(self, x: float, y: float, width: float, values: np.ndarray, scale: float) -> None:
         steps = np.linspace(x, x + width, len(values))
         points = (
             (round(at, 1), round(y - scale * value, 1)) for at, value in zip(steps, values, strict=True)
@@ -77,7 +75,7 @@ def overview() -> str:
     d.wire((232, 155), (290, 155))
     for y, name, band in ((140, "low band", low), (190, "high band", high)):
         d.wire((520, y), (578, y))
-        d.trace(590, y, 140, band.tolist(), 0.11)
+        d.trace(590, y, 140, band, 0.11)
         d.label(742, y, name, "start")
     return d.svg()
 
