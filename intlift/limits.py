@@ -43,6 +43,8 @@ def shown(value: object) -> str:
 
 def whole_number(name: str, value: Any, least: int, most: int) -> int:
     """`value` as an `int`, or an error that names the argument and its range."""
+    if type(value) is int and least <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {shown(value)}")
     return int(value)

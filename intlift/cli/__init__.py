@@ -1,5 +1,6 @@
 """The `intlift` command."""
 
+import gc
 import io
 import signal
 import sys
@@ -9,6 +10,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from intlift.cli.status import INTERRUPTED, INTERRUPTED_MESSAGE
+
+# Imports and searches make many objects and few cycles. Python's own 700 costs a build a tenth of its time.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 @contextmanager
@@ -32,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # After an error or Ctrl-C, Amaranth would add a warning to our one message.
     warnings.filterwarnings("ignore", ".* created but never used")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         from intlift.cli.app import app
 

@@ -1,15 +1,21 @@
 """Ladders in floating point, sampled on the unit circle: fast enough to sit inside searches."""
 
+import functools
+
 import numpy as np
 
 from intlift.algebra.laurent import Laurent
+from intlift.algebra.numbers import Number
 from intlift.algebra.polyphase import Ladder, Lift, Polyphase
 
 
+@functools.lru_cache(maxsize=256)
 def circle(reach: int) -> np.ndarray:
     """Enough points to tell apart the polyphase entries that reach this far, and to sum their squares."""
     count = reach // 2 + 2
-    return np.exp(0.5j * np.pi * (np.arange(count) + 0.5) / count)
+    points = np.exp(0.5j * np.pi * (np.arange(count) + 0.5) / count)
+    points.flags.writeable = False
+    return points
 
 
 def reach_of(ladder: Ladder) -> int:
@@ -17,7 +23,19 @@ def reach_of(ladder: Ladder) -> int:
 
 
 def sample(taps: Laurent, z: np.ndarray) -> np.ndarray:
-    return sum((float(tap) * z**offset for offset, tap in taps.items()), np.zeros_like(z))
+    """A read-only array of the polynomial's value at each complex point."""
+    return _sampled(tuple(taps.items()), z.tobytes())
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _sampled(terms: tuple[tuple[int, Number], ...], points: bytes) -> np.ndarray:
+    """Cached, since the ladders of a search share most of their steps."""
+    z = np.frombuffer(points, complex)
+    values = np.zeros(len(z), complex)
+    for offset, tap in terms:
+        values += float(tap) * z**offset
+    values.flags.writeable = False
+    return values
 
 
 def sample_matrix(matrix: Polyphase, z: np.ndarray) -> np.ndarray:
@@ -27,7 +45,7 @@ def sample_matrix(matrix: Polyphase, z: np.ndarray) -> np.ndarray:
 
 def energy(values: np.ndarray) -> np.ndarray:
     """The sum of the squared taps of each sampled polynomial."""
-    return (values.real**2 + values.imag**2).mean(axis=-1)
+    return (values.real**2 + values.imag**2).sum(axis=-1) / values.shape[-1]
 
 
 class Response:
@@ -40,17 +58,19 @@ class Response:
     def __init__(self, ladder: Ladder, z: np.ndarray) -> None:
         self.ladder, self.z = ladder, z
         steps = [(target, sample(taps, z)) for target, taps in ladder.lifts]
-        self.sources, self.results, self.effects = np.empty((3, len(steps), 2, len(z)), complex)
-        before = np.eye(2)[:, :, None] * np.ones_like(z)
-        for index, (target, taps) in enumerate(steps):
-            self.sources[index] = before[1 - target]
-            before[target] += taps * before[1 - target]
-            self.results[index] = before[target]
-        after = sample_matrix(ladder.tail, z)
-        for index, (target, taps) in reversed(list(enumerate(steps))):
-            self.effects[index] = after[:, target]
-            after[:, 1 - target] += taps * after[:, target]
-        self.matrix = after
+        sources, results, effects = [], [], []
+        rows = list(np.eye(2)[:, :, None] * np.ones(len(z), complex))
+        for target, taps in steps:
+            rows[target] = rows[target] + taps * rows[1 - target]
+            sources.append(rows[1 - target])
+            results.append(rows[target])
+        columns = list(sample_matrix(ladder.tail, z).swapaxes(0, 1))
+        for target, taps in reversed(steps):
+            columns[1 - target] = columns[1 - target] + taps * columns[target]
+            effects.append(columns[target])
+        by_step = np.array([*sources, *results, *reversed(effects)], complex)
+        self.sources, self.results, self.effects = by_step.reshape(3, len(steps), 2, len(z))
+        self.matrix = np.array(columns).swapaxes(0, 1).copy()
 
     def derivatives(self) -> np.ndarray:
         """The matrix's derivative by each coefficient in turn, and then by the log of each scale."""

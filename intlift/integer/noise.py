@@ -1,8 +1,10 @@
 """The distance between an integer transform and the real one, predicted from the steps."""
 
+import functools
 import itertools
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +16,29 @@ from intlift.scheme import IntegerScheme, IntegerStep
 from intlift.scheme.common import PARITIES
 
 
+class _Rounding(NamedTuple):
+    """`fractions` are the taps less their nearest whole numbers. The moments are `error_moments`."""
+
+    fractions: Laurent
+    mean: float
+    variance: float
+
+
+# Both are cached, since the schemes of a search share most of their steps.
+@functools.lru_cache(maxsize=1 << 12)
+def _lift_of(step: IntegerStep) -> Lift:
+    return Lift(PARITIES.index(step.target), Laurent(step.weights).scaled(step.sign / (1 << step.shift)))
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _rounding_of(step: IntegerStep) -> _Rounding:
+    unit = 1 << step.shift
+    fractions = Laurent({offset: w / unit - round(w / unit) for offset, w in step.weights.items()})
+    return _Rounding(fractions, *error_moments(step))
+
+
 def ladder_of(scheme: IntegerScheme) -> Ladder:
-    lifts = [
-        Lift(PARITIES.index(step.target), Laurent(step.weights).scaled(step.sign / (1 << step.shift)))
-        for step in scheme.steps
-    ]
-    return Ladder(lifts, Polyphase.diagonal(*map(float, scheme.signs)))
+    return Ladder(list(map(_lift_of, scheme.steps)), Polyphase.diagonal(*map(float, scheme.signs)))
 
 
 def flat_leak(scheme: IntegerScheme) -> float:
@@ -40,14 +59,19 @@ def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = N
     z = circle(max(reach_of(ladder), *(taps.reach for taps in real.filters())) if real else reach_of(ladder))
     response = Response(ladder, z)
     power = 4.0**bits / 12
+    roundings = list(map(_rounding_of, scheme.steps))
+    fractions = np.array([sample(rounding.fractions, z) for rounding in roundings]).reshape(-1, 1, len(z))
+    spreads = power * energy(fractions * response.sources).sum(axis=1)
+    # An exact sum's rounding is quieter if its fractions are small.
     variances = [
-        _variance(step, power, source, z) for step, source in zip(scheme.steps, response.sources, strict=True)
+        rounding.variance if step.cut else min(spread, rounding.variance)
+        for step, rounding, spread in zip(scheme.steps, roundings, spreads.tolist(), strict=True)
     ]
     total = float(np.dot(variances, energy(response.effects).sum(axis=1)))
 
     means = [0.0, 0.0]
-    for step, (target, taps) in zip(scheme.steps, ladder.lifts, strict=True):
-        means[target] += taps.total() * means[1 - target] + error_moments(step)[0]
+    for rounding, (target, taps) in zip(roundings, ladder.lifts, strict=True):
+        means[target] += taps.total() * means[1 - target] + rounding.mean
     total += means[0] ** 2 + means[1] ** 2
     if real:
         wanted = sample_matrix(real, z) / np.array(scheme.gains)[:, None, None]
@@ -62,21 +86,13 @@ def error_moments(step: IntegerStep) -> tuple[float, float]:
         levels = unit >> min(
             step.shift - step.cut, max(0, min((term.left for term in step.terms), default=0))
         )
+        floored = [term for term in step.terms if term.left < 0]
     else:
-        levels = unit // math.gcd(unit, *step.weights.values())
+        levels, floored = unit // math.gcd(unit, *step.weights.values()), []
     # Terms of the same samples lose the same low bits, so their errors go together.
     shared = sum(
         a.sign * b.sign * (1 - 4.0 ** max(a.left, b.left)) * 2.0 ** -abs(a.left - b.left)
-        for a, b in itertools.product([term for term in step.terms if term.left < 0], repeat=2)
+        for a, b in itertools.product(floored, repeat=2)
         if a.factors == b.factors
     )
     return sum(error_range(step)) / 2, (1 - 1 / levels**2 + shared / unit**2) / 12
-
-
-def _variance(step: IntegerStep, power: float, source: np.ndarray, z: np.ndarray) -> float:
-    """The variance of the step's rounding: less than 1/12 if its sum has few or small fractions."""
-    unit = 1 << step.shift
-    fractions = Laurent({offset: w / unit - round(w / unit) for offset, w in step.weights.items()})
-    spread = power * float(energy(sample(fractions, z) * source).sum())
-    variance = error_moments(step)[1]
-    return variance if step.cut else min(spread, variance)

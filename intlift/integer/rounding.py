@@ -96,7 +96,7 @@ def error_range(step: IntegerStep) -> tuple[float, float]:
     """The least and the most that rounding adds to the step's real result."""
     unit = 1 << step.shift - step.cut
     least, most = (step.bias >> step.cut) - (unit - 1.0), float(step.bias >> step.cut)
-    for term in step.terms:
+    for term in step.terms if step.cut else ():
         lost = max(0.0, 1 - 2.0**term.left)
         least, most = (least - lost, most) if term.sign > 0 else (least, most + lost)
     ends = step.sign * least / unit, step.sign * most / unit

@@ -1,6 +1,6 @@
 """What real and integer schemes have in common: parities, taps and conventions."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, ItemsView, Iterable, Iterator, Mapping, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,6 +37,13 @@ class FrozenTaps(Mapping[int, Number]):
 
     def __len__(self) -> int:
         return len(self._taps)
+
+    # The forms that `Mapping` supplies are several times slower.
+    def items(self) -> ItemsView[int, Number]:
+        return self._taps.items()
+
+    def values(self) -> ValuesView[Number]:
+        return self._taps.values()
 
     def __hash__(self) -> int:
         return hash(tuple(self._taps.items()))

@@ -56,6 +56,8 @@ def groups_of(weights: Mapping[int, int], shared: Iterable[Group]) -> tuple[Grou
 
 def checked_shared(value: Any, weights: Mapping[int, int], largest_weight: int) -> tuple[Group, ...]:
     """Groups from themselves, from pairs of factors and a weight, or from their JSON form."""
+    if isinstance(value, tuple) and not value:
+        return ()
     try:
         pairs = [(each["factors"], each["weight"]) if isinstance(each, Mapping) else each for each in value]
         groups = [({int(o): f for o, f in dict(factors).items()}, weight) for factors, weight in pairs]

@@ -1,6 +1,7 @@
 """Choosing how many bits each step's sum keeps, for the least logic within a given noise."""
 
 import dataclasses
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _LONGEST_EXACT_SHIFT = 12
 
 class _Option(NamedTuple):
     step: IntegerStep
+    bias: int
     logic: Logic
     mean: float
     variance: float
@@ -29,21 +31,17 @@ class _Option(NamedTuple):
 def _options(lift: Lift, widths: Widths) -> list[_Option]:
     """The step at each cut, with the two offsets that best cancel the mean of its roundings."""
     weights, _, shift, sign = integer_terms(lift.taps.terms)
-    cuts = {max(0, shift - guard) for guard in _GUARD_BITS}
+    exact = {0} if shift <= _LONGEST_EXACT_SHIFT else set()
+    cuts = sorted({max(0, shift - guard) for guard in _GUARD_BITS} | exact, reverse=True)
     options = []
-    steps = [
-        IntegerStep(PARITIES[lift.target], weights, shift=shift, sign=sign, cut=cut)
-        for cut in sorted(cuts | ({0} if shift <= _LONGEST_EXACT_SHIFT else set()), reverse=True)
-    ]
-    sharings = (dataclasses.replace(steps[0], shared=shared) for shared in shared_sums(steps[0]))
-    shared = min(sharings, key=lambda step: round(sum_logic(step, widths).price, 4)).shared
-    for step in (dataclasses.replace(step, shared=shared) for step in steps):
-        cut = step.cut
-        logic, (mean, variance), unit = sum_logic(step, widths), error_moments(step), 1 << shift - cut
+    step_with = functools.partial(IntegerStep, PARITIES[lift.target], weights, shift=shift, sign=sign)
+    sharings = [step_with(cut=cuts[0], shared=shared) for shared in shared_sums(step_with(cut=cuts[0]))]
+    cheapest = min(sharings, key=lambda step: round(sum_logic(step, widths).price, 4))
+    for step in (cheapest, *(step_with(cut=cut, shared=cheapest.shared) for cut in cuts[1:])):
+        logic, (mean, variance), unit = sum_logic(step, widths), error_moments(step), 1 << shift - step.cut
         best = -sign * mean * unit
         for bias in sorted({min(max(int(best // 1) + up, 0), unit - 1) for up in (1, 0)}, reverse=True):
-            biased = dataclasses.replace(step, bias=bias << cut)
-            options.append(_Option(biased, logic, mean + sign * bias / unit, variance))
+            options.append(_Option(step, bias << step.cut, logic, mean + sign * bias / unit, variance))
     return options
 
 
@@ -86,8 +84,7 @@ def cut_steps(unscaled: Unscaled, profile: Profile, room: float) -> list[Integer
         worth = np.where(free, 1e12 + saved, np.where(paid, saved / np.maximum(louder, 1e-9), -1))
         best = int(np.argmax(worth.round(6)))
         chosen[owners[best]] = best - int(firsts[owners[best]])
-    return (
-        [each[index].step for each, index in zip(options, chosen, strict=True)]
-        if noise(now) <= room
-        else None
-    )
+    if not noise(now) <= room:
+        return None
+    picked = (each[index] for each, index in zip(options, chosen, strict=True))
+    return [dataclasses.replace(option.step, bias=option.bias) for option in picked]

@@ -29,8 +29,14 @@ def candidate_schemes(wavelet: Wavelet, scale: str) -> list[Scheme]:
     """The real schemes whose integer forms compete."""
     source = resolve(wavelet)
     if isinstance(source, FilterBank) and scale == "lift":
-        return sound_schemes(source, count=CANDIDATES)
+        return list(_candidates(source, spelling_of(source)))
     return [real_scheme(wavelet)]
+
+
+@functools.lru_cache(maxsize=16)
+def _candidates(bank: FilterBank, spelling: object) -> list[Scheme]:
+    """Cached, since tuning needs them both for its search and for the noise that it may allow."""
+    return sound_schemes(bank, count=CANDIDATES)
 
 
 def spelling_of(source: FilterBank | Scheme) -> object:

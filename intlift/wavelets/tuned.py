@@ -13,7 +13,7 @@ from intlift.integer.noise import predicted_noise
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.tuning.search import Search
 from intlift.wavelets.factor import factor
-from intlift.wavelets.forms import searched_scheme, spelling_of
+from intlift.wavelets.forms import candidate_schemes, searched_scheme, spelling_of
 
 # By default, constants and cuts add about a tenth to the noise of the default scheme's roundings, and the
 # whole stays under one LSB where some ladder allows that.
@@ -47,9 +47,11 @@ def search_for(source: FilterBank | Scheme, request: Request) -> Search:
     bits, scale, mode, wide = request.bits, request.scale, request.mode, request.wide
     if isinstance(source, Scheme):
         return Search([source if wide else factor(source)], bits, scale, mode, relift=False)
-    schemes = sound_schemes(source, wide=wide, count=CANDIDATES)
     if wide:
+        schemes = sound_schemes(source, wide=True, count=CANDIDATES)
         schemes += sound_schemes(source, count=CANDIDATES // 4)
+    else:
+        schemes = candidate_schemes(source, "lift")
     if request.realign:
         for bank in _alignments(factor(source).filter_bank()):
             schemes += sound_schemes(bank, wide=wide, count=CANDIDATES // 4)
