@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 import threading
@@ -36,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # After an error or Ctrl-C, Amaranth would add a warning to our one message.
     warnings.filterwarnings("ignore", ".* created but never used")
+    # Our matrices are small, so more threads would only spin. NumPy reads this as it loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         from intlift.cli.app import app
