@@ -1,12 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# uv is used where it is installed, since it is several times faster. `make UV=` uses pip.
+# uv is used where it is installed, since it is faster. `make UV=` uses pip.
 UV ?= $(shell command -v uv)
-# Compiling every module to bytecode would take pip longest, and few of them are ever imported.
-PIP_INSTALL := install --quiet --no-compile --disable-pip-version-check
-PRINT_DEPENDENCIES := import tomllib; \
-  print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
 SOURCES := pyproject.toml $(wildcard intlift/transform/c/*)
 
 .PHONY: demo test test-all lint docs install-dependencies install-project
@@ -36,26 +32,36 @@ INSTALL := $(UV) pip install --quiet --python $(BIN)/python
 $(BIN)/pip:
 	$(UV) venv --quiet --seed --python $(PYTHON) $(VENV)
 else
-INSTALL := $(BIN)/pip $(PIP_INSTALL)
+# Compiling every module to bytecode would take pip longest, and few of them are ever imported.
+export PIP_COMPILE := false
+export PIP_DISABLE_PIP_VERSION_CHECK := true
+INSTALL := $(BIN)/python -m pip install --quiet
+# Since 22.3, a pip can install into another environment, which then need not be seeded with an old one.
+HAS_OUTER_PIP := $(shell $(PYTHON) -c \
+  'import pip; assert [*map(int, pip.__version__.split(".")[:2])] >= [22, 3]' 2>/dev/null && echo yes)
+FIRST_INSTALL := $(if $(HAS_OUTER_PIP),$(PYTHON) -m pip --python $(BIN)/python install --quiet,$(INSTALL))
+PRINT_DEPENDENCIES := import tomllib; \
+  print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
 
-# The newest pip reads an index twice as fast as Python's own copy, and is quicker to fetch than that is to set up.
-# Fetching it takes a pip of 22.3 or later.
-$(BIN)/pip:
-	$(PYTHON) -m venv --without-pip $(VENV)
-	$(PYTHON) -m pip --python $(BIN)/python $(PIP_INSTALL) pip 2>/dev/null || $(PYTHON) -m venv $(VENV)
+$(BIN)/activate:
+	$(PYTHON) -m venv $(if $(HAS_OUTER_PIP),--without-pip) $(VENV)
+
+# The newest pip reads an index twice as fast as that of Python 3.11.
+$(BIN)/pip: | $(BIN)/activate
+	$(FIRST_INSTALL) pip
 
 # pip does one thing at a time, so one pip fetches the dependencies while another compiles the kernel.
-$(VENV)/.has-base: $(SOURCES) | $(BIN)/pip
+$(VENV)/.has-base: $(SOURCES) | $(BIN)/activate
 	$(MAKE) --no-print-directory --jobs=2 install-dependencies install-project
 	touch $@
-endif
 
-install-dependencies:
+install-dependencies: $(BIN)/pip
 	$(BIN)/python -c '$(PRINT_DEPENDENCIES)' > $(VENV)/dependencies.txt
 	$(INSTALL) --requirement $(VENV)/dependencies.txt
 
 install-project:
-	$(INSTALL) --no-deps --editable .
+	$(FIRST_INSTALL) --no-deps --editable .
+endif
 
 # One marker for each set of extras, so that `make demo` installs only what it needs.
 $(VENV)/.has-%: $(SOURCES) | $(BIN)/pip

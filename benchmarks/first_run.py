@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks.tables import print_table
 
-STAGES = {".venv/bin/pip": "the virtual environment", ".venv/.has-base": "the install", "demo": "the build"}
+STAGES = {".venv/.has-base": "the virtual environment and the install", "demo": "the build"}
 
 
 def rows(commit: str, folder: str) -> Iterator[list[str]]:
