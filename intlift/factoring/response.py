@@ -5,7 +5,6 @@ import functools
 import numpy as np
 
 from intlift.algebra.laurent import Laurent
-from intlift.algebra.numbers import Number
 from intlift.algebra.polyphase import Ladder, Lift, Polyphase
 
 
@@ -24,16 +23,16 @@ def reach_of(ladder: Ladder) -> int:
 
 def sample(taps: Laurent, z: np.ndarray) -> np.ndarray:
     """A read-only array of the polynomial's value at each complex point."""
-    return _sampled(tuple(taps.items()), z.tobytes())
+    return _sampled(tuple([(offset, float(tap)) for offset, tap in taps.items()]), z.tobytes())
 
 
 @functools.lru_cache(maxsize=1 << 12)
-def _sampled(terms: tuple[tuple[int, Number], ...], points: bytes) -> np.ndarray:
+def _sampled(terms: tuple[tuple[int, float], ...], points: bytes) -> np.ndarray:
     """Cached, since the ladders of a search share most of their steps."""
     z = np.frombuffer(points, complex)
     values = np.zeros(len(z), complex)
     for offset, tap in terms:
-        values += float(tap) * z**offset
+        values += tap * z**offset
     values.flags.writeable = False
     return values
 

@@ -128,6 +128,7 @@ def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> Plan:
     )
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def plan_cut_sum(step: IntegerStep) -> Plan:
     """Each term of a cut step is rounded by itself, so only the sums of its groups can be shared."""
     known: dict[Factors, Term] = {

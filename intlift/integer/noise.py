@@ -79,6 +79,7 @@ def predicted_noise(scheme: IntegerScheme, bits: int, real: Polyphase | None = N
     return math.sqrt(total / 2)
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def error_moments(step: IntegerStep) -> tuple[float, float]:
     """The mean and the variance of what a step's roundings add, on samples whose low bits are random."""
     unit = 1 << step.shift - step.cut

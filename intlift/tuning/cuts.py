@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from intlift.integer.noise import error_moments
 from intlift.integer.rounding import Unscaled, integer_terms
 from intlift.scheme import IntegerStep
 from intlift.scheme.common import PARITIES
+from intlift.scheme.cut_sums import Group
 from intlift.tuning.cells import Logic, Profile, Widths, sum_logic
 from intlift.tuning.sharing import shared_sums
 
@@ -28,16 +30,29 @@ class _Option(NamedTuple):
     variance: float
 
 
+@functools.lru_cache(maxsize=1 << 12)
+def _step(
+    target: str,
+    weights: tuple[tuple[int, int], ...],
+    shift: int,
+    sign: int,
+    cut: int,
+    shared: Sequence[Group],
+) -> IntegerStep:
+    """Cached, since a beam's ladders share most of their steps."""
+    return IntegerStep(target, dict(weights), shift=shift, sign=sign, cut=cut, shared=shared)
+
+
 def _options(lift: Lift, widths: Widths) -> list[_Option]:
     """The step at each cut, with the two offsets that best cancel the mean of its roundings."""
     weights, _, shift, sign = integer_terms(lift.taps.terms)
     exact = {0} if shift <= _LONGEST_EXACT_SHIFT else set()
     cuts = sorted({max(0, shift - guard) for guard in _GUARD_BITS} | exact, reverse=True)
     options = []
-    step_with = functools.partial(IntegerStep, PARITIES[lift.target], weights, shift=shift, sign=sign)
-    sharings = [step_with(cut=cuts[0], shared=shared) for shared in shared_sums(step_with(cut=cuts[0]))]
+    step_with = functools.partial(_step, PARITIES[lift.target], tuple(weights.items()), shift, sign)
+    sharings = [step_with(cuts[0], shared) for shared in shared_sums(step_with(cuts[0], ()))]
     cheapest = min(sharings, key=lambda step: round(sum_logic(step, widths).price, 4))
-    for step in (cheapest, *(step_with(cut=cut, shared=cheapest.shared) for cut in cuts[1:])):
+    for step in (cheapest, *(step_with(cut, cheapest.shared) for cut in cuts[1:])):
         logic, (mean, variance), unit = sum_logic(step, widths), error_moments(step), 1 << shift - step.cut
         best = -sign * mean * unit
         for bias in sorted({min(max(int(best // 1) + up, 0), unit - 1) for up in (1, 0)}, reverse=True):

@@ -1,5 +1,6 @@
 """How a scheme behaves at the ends of a line, and how each step's edges change that."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -72,6 +73,8 @@ class Ends:
             if outside
         ]
         self._rows = {place: row for row, place in enumerate(self.places)}
+        # A fit often starts where another one started or ended.
+        self._remembered = functools.lru_cache(maxsize=64)(self._quadratic)
 
     def _run(self, length: int, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[int]]:
         """The matrix; and for each stand-in that is read, where it goes, what it reads, and its place."""
@@ -81,7 +84,9 @@ class Ends:
         reads: list[np.ndarray] = []
         used: list[int] = []
         for level in range(LEVELS):
-            bands = [lines[parity << level :: 2 << level] for parity in (0, 1)]
+            # NumPy is much faster on rows that lie together.
+            views = [lines[parity << level :: 2 << level] for parity in (0, 1)]
+            bands = [view.copy() for view in views]
             for index, (parity, taps) in enumerate(self._lifts):
                 target, source = bands[parity], bands[1 - parity]
                 stand_ins = {}
@@ -101,12 +106,16 @@ class Ends:
                             reads.append(slopes[:, :length])
                             used.append(self._rows[index, end])
                         rows += tap * stand_ins[end]
+            views[0][:], views[1][:] = bands
         effects = lines[:, length : length + len(used)]
         return lines[:, :length], effects, np.reshape(reads, (-1, length)), used
 
     def quadratic(self, shares: np.ndarray, power: int) -> Quadratic:
         """Gauss and Newton's model. A share changes the matrix, and its inverse, by terms of rank one."""
-        count, condition = shares.shape[1], 1.0
+        return self._remembered(shares.tobytes(), shares.shape[1], power)
+
+    def _quadratic(self, share_bytes: bytes, count: int, power: int) -> Quadratic:
+        shares, condition = np.frombuffer(share_bytes).reshape(len(self.places), count), 1.0
         totals = np.zeros(2)
         gradients, hessians = np.zeros((2, shares.size)), np.zeros((2, shares.size, shares.size))
         for length in self._lengths:
