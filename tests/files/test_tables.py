@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from intlift import InputError
@@ -67,6 +67,11 @@ SILENT = {
     "like decimals, with no headings": (rows("{odd},{1}"), "2", B),
     "decimal commas and spaces": (rows("{t:.3f} {0:.1f}").replace(".", ","), "2", A),
     "decimal commas alone": ("v\n" + rows("{0},00"), None, A),
+    "decimal commas below a date": ("2024-03-02\nv\n" + rows("{0},0", A[:4]), None, A[:4]),
+    "decimal commas and exponents": ("v\n" + rows("{0:e}", B).replace(".", ","), None, B),
+    "exponents in a second column": ("a,b\n1,25e+01\n2,3e+01\n", "all", [[1, 250], [2, 30]]),
+    "more dates than rows": ("2024-03-02\n" * 4 + "a;b\n" + rows("{0};{1}", A[:3], B[:3]), "all", BOTH[:3]),
+    "a setting named like a counter": ("Points;all\na;b\n0;7\n1;5\n2;9\n", "all", [[0, 7], [1, 5], [2, 9]]),
     "x and T as channels": (
         "x,T\n" + rows("{0},{1}", B[::-1], A),
         "all",
@@ -131,6 +136,11 @@ def test_read_exactly_with_no_warning(form, read):
         ("a,b,c\n,1,2\n0,2,7\n5,6,9\n", "all", [[0, 2, 7], [5, 6, 9]], "line 2"),
         ("Rate,500\nlabel,v\n" + rows("rest,{0}"), "2", A, "line 1"),
         (rows("12:00:0{i} -> {0},{1}"), "all", B, "column 1"),
+        ('"% 50 Hz"\n' * 3 + '"a","b"\n' + rows('"{0}","{1}"', A[:3], B[:3]), "all", BOTH[:3], "50 Hz"),
+        ("50 Hz\n" * 4 + "a,b\n" + rows("{0},{1}", A[:3], B[:3]), "all", BOTH[:3], "could be samples"),
+        ('""\n' + rows("{0},{1}"), "1", A, "line 1"),
+        ("a;b\nNaN\n" + rows("{0};{1}"), "all", BOTH, "line 2"),
+        ("a,b,c\nNaN,0,1\n2,0,2\n1,1,2\n", "all", [[2, 0, 2], [1, 1, 2]], "line 2"),
         ("v\n1,5\n2,25\n", "all", [[1, 5], [2, 25]], "decimal marks"),
     ],
 )
@@ -146,6 +156,9 @@ def test_what_is_doubtful_gets_a_warning(text, column, samples, cause, read):
         ("t,a,b\n0,,\n1,4,5\n2,6,7\n", "all", "line 2.*empty"),
         ("t,a,b\n0,3,1\n1,,5\n2,,7\n3,,8\n", "all", "line 3.*empty"),
         ('v\n1\n""\n3\n', None, "line 3.*empty"),
+        ('v\n""\n1,0\n2,0\n', "all", "line 2.*empty"),
+        ('v\n1,0\n2,0\n""\n', "all", "line 4.*empty"),
+        ('""\n3,050000e+02\n-8,410000e+02\n', "1", "line 1.*empty"),
         ("a,b\nNaN,NaN\n1,2\n3,4\n", "all", "line 2.*NaN"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n", "b", "line 3.*missing"),
         ("t,v\n0,999\n1,1,002\n2,998\n", "v", "line 3.*thousands"),
@@ -257,8 +270,9 @@ def test_a_gap_or_no_headings_is_read_exactly_or_gets_a_message(table, data, rea
     places = [str(place + 1) for place, name in enumerate(names) if name.startswith("lead")]
     if gap is not None:
         data.draw(st.sampled_from(body))[int(data.draw(st.sampled_from(places))) - 1] = gap
-    # A lone word above a lone column is its heading.
-    has_headings = data.draw(st.booleans()) or (gap == "lost" and len(names) == 1)
+    # A lone word above a lone column is its heading, and what stands above that is a title.
+    assume(body[0] != ["lost"])
+    has_headings = data.draw(st.booleans())
     column = "all" if has_headings else ",".join(places)
     try:
         found, said = read(written([*above, *[names] * has_headings, *body], style), column)

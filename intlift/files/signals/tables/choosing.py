@@ -8,7 +8,7 @@ import numpy as np
 from intlift import limits
 from intlift.errors import InputError
 from intlift.files.remarks import note, warn
-from intlift.files.signals.tables.headings import is_perhaps_time, is_time, places_named
+from intlift.files.signals.tables.headings import is_perhaps_time, is_time, is_units, places_named
 from intlift.files.signals.tables.kinds import HEX, Kind, kind_of, may_be_a_sample
 from intlift.files.signals.tables.layout import Layout
 
@@ -111,7 +111,10 @@ def is_time_column(layout: Layout, place: int) -> bool:
     """By its heading, if its values agree: `T` may be a temperature, and `x` an axis."""
     names = [names[place] for names in layout.headings.values() if place < len(names)][:3]
     is_named = any(map(is_time, names))
-    if not is_named and not (place == layout.places[0] and any(map(is_perhaps_time, names))):
+    # A title or a setting may fit the columns too, so a doubtful name counts only in the headings or units.
+    rows = [row for row in layout.headings.values() if row is layout.names or is_units(row)]
+    own = [row[place] for row in rows if place < len(row)]
+    if not is_named and not (place == layout.places[0] and any(map(is_perhaps_time, own))):
         return False
     # Only the top of a long table is probed row by row.
     cells = layout.cells(place)[:40]

@@ -40,6 +40,8 @@ def _could_be_samples(row: Row, layout: Layout) -> bool:
     is_from_pandas = [row.number] == [*layout.headings] and (row.cell(0), layout.body[0].cell(0)) == ("", "0")
     if row.is_comment or radices_in(row) or is_from_pandas:
         return False
+    if row == layout.above[-1] and _is_a_gap(row):
+        return True
     cells = [cell for cell in row.cells if cell]
     if all(may_be_a_sample(cell) and not re.search(r"\s[^\W\d]{3}", cell) for cell in cells):
         return len(cells) == 1 or any(kind_of(cell) is Kind.NUMBER for cell in cells)
@@ -47,8 +49,14 @@ def _could_be_samples(row: Row, layout: Layout) -> bool:
     if kind_of(row.cell(0)) is layout.kind(0) and (all(numbers) or (numbers[0] and layout.places[0] == 0)):
         return row.number not in layout.headings or layout.kind(0) is not Kind.WORD
     # Settings usually stand above the headings, and a row of samples with a slip in it below them.
-    is_below_headings = row.number > max(layout.headings, default=0)
+    others = [number for number in layout.headings if number != row.number]
+    is_below_headings = row.number > max(others or layout.headings, default=0)
     return is_below_headings and any(kind_of(row.cell(place)) is Kind.NUMBER for place in layout.places)
+
+
+def _is_a_gap(row: Row) -> bool:
+    """Dashes are none: they are a rule, or stand for no unit."""
+    return "-" not in row.text and {*map(kind_of, re.split(r"[,;\t|]", row.text))} == {Kind.MISSING}
 
 
 def check_first_rows(layout: Layout, samples: np.ndarray, path: Path) -> None:
