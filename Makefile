@@ -35,11 +35,14 @@ else
 # Compiling every module to bytecode would take pip longest, and few of them are ever imported.
 export PIP_COMPILE := false
 export PIP_DISABLE_PIP_VERSION_CHECK := true
-INSTALL := $(BIN)/python -m pip install --quiet
+# A new pip would pass on what setuptools says about every editable install and about `pyproject.toml`.
+PIP_OF = PYTHONWARNINGS='ignore:Editable installation,ignore:`[tool.' $(1) -m pip
+INSTALL := $(call PIP_OF,$(BIN)/python) install --quiet
 # Since 22.3, a pip can install into another environment, which then need not be seeded with an old one.
 HAS_OUTER_PIP := $(shell $(PYTHON) -c \
   'import pip; assert [*map(int, pip.__version__.split(".")[:2])] >= [22, 3]' 2>/dev/null && echo yes)
-FIRST_INSTALL := $(if $(HAS_OUTER_PIP),$(PYTHON) -m pip --python $(BIN)/python install --quiet,$(INSTALL))
+OUTER_INSTALL := $(call PIP_OF,$(PYTHON)) --python $(BIN)/python install --quiet
+FIRST_INSTALL := $(if $(HAS_OUTER_PIP),$(OUTER_INSTALL),$(INSTALL))
 PRINT_DEPENDENCIES := import tomllib; \
   print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")
 
