@@ -67,6 +67,9 @@ class Family:
     registered_multipliers: bool = True
     # The words of a LUT memory, if a long wait for a product is cheaper there than in flip-flops.
     lut_ram_depth: int = 0
+    # The times of a carry for each bit, and of a subtractor's inverters, as `integer/delays.py` counts them.
+    carry_time: int = 2
+    inverter_time: int = 0
     # Whether the carry cells invert an operand at no cost.
     free_subtraction: bool = False
     # A read-only block is filled up to a multiple of this many bits a word.

@@ -36,5 +36,6 @@ GOWIN = Family(
         "MULT18X18": ("dsps", 2),
         "MULT36X36": ("dsps", 8),
     },
+    carry_time=3,
     free_subtraction=True,
 )

@@ -23,6 +23,8 @@ ICE40 = Family(
         "SB_SPRAM256KA": ("single_port_rams", 1),
         "SB_MAC16": ("dsps", 1),
     },
+    carry_time=10,
+    inverter_time=50,
     # Yosys 0.71 spoils the contents of a block that has unused bits.
     rom_word_bits=16,
 )

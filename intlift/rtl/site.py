@@ -8,6 +8,7 @@ from amaranth import Module, Signal, Value
 from amaranth.lib import stream, wiring
 
 from intlift.families import family_of
+from intlift.rtl.datapath.chain import widest_adder
 from intlift.rtl.datapath.comparisons import at_most
 from intlift.rtl.datapath.pipeline import Cost, Pipeline, PipelineOptions
 from intlift.rtl.streams.signature import member_of
@@ -74,6 +75,7 @@ class Site:
         options = self.spec.options
         style = PipelineOptions(
             family_of(options.target),
+            widest_adder(self.spec),
             options.adders_per_stage,
             options.backpressure,
             options.carry_bits,

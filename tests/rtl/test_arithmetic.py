@@ -23,7 +23,9 @@ from tests.helpers import examples, step_change
 def mismatches(step, values, target=None, adders_per_stage=1):
     """Of the step's pipeline with the plain reference, on the range's ends and on noise."""
     m = Module()
-    pipe = Pipeline(m, PipelineOptions(family_of(target), adders_per_stage, backpressure=False), Cost())
+    pipe = Pipeline(
+        m, PipelineOptions(family_of(target), values.bits + 2, adders_per_stage, backpressure=False), Cost()
+    )
     words = [Word(Signal(shape_of(values)), values, f"x{n}") for n in range(1 + len(step.weights))]
     result = lifted(pipe, "step", step, words[0], words[1:])
     result = pipe.at(result, result.stage + 1)

@@ -6,8 +6,9 @@ from typing import Any
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
+from intlift.integer.delays import MUX
 from intlift.rtl.datapath import selection
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Cost, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Cost, Pipeline, Word
 from intlift.rtl.rows.lifting import with_column_parity
 from intlift.rtl.site import Site, core_signature
 from intlift.rtl.streams.handshake import fork, leaving, payload_of, words_of
@@ -101,7 +102,7 @@ def _tags_for(
     owed = pipe.flop(f"{planes.name}_owed_start", reset=True)
     pipe.load(owed, (owed | start) & ~takes, beat.valid.value)
     for name, flag in {"takes": takes, "start": owed | start}.items():
-        tags[name] = Word(flag, BIT, f"{planes.name}_{name}", depth=MUX)
+        tags[name] = Word(flag, BIT, f"{planes.name}_{name}", delay=MUX)
     return {f"{planes.name}_{name}": word for name, word in tags.items()}
 
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from amaranth import Cat, Const, Signal
 from amaranth.lib import stream
 
+from intlift.integer.delays import MUX
 from intlift.rtl.datapath import ends
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word, shape_of
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Word, shape_of
 from intlift.rtl.frames.level import FrameLevel, is_low
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import fork, leaving, payload_of

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.columns import partial_sums
 from intlift.rtl.columns.memory import Rows
@@ -10,7 +11,7 @@ from intlift.rtl.columns.whole_rows import WholeRows
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import negated
 from intlift.rtl.datapath.chain import Chain, Ranges
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Word
 
 Form = WholeRows | partial_sums.PartialSums
 _USED_UP = ("address", "first", "real_row", "final_row", "lone_row")
@@ -54,6 +55,6 @@ def lift_columns(rows: Rows, form: Form) -> BeatWords:
     start = rows.now(beat.tags["first"]) & ~rows.flag("real_row", form.delay + 1)
     tags = {name: tag for name, tag in beat.tags.items() if name not in _USED_UP}
     for name, value in (("start", start), ("odd_row", rows.has_parity(form.delay, 1))):
-        tags[name] = Word(value, BIT, name, rows.stage, rows.pipe.capacity)
-    finished = replace(beat.valid, value=valid, stage=rows.stage, depth=rows.pipe.capacity)
+        tags[name] = Word(value, BIT, name, rows.stage, WHOLE_STAGE)
+    finished = replace(beat.valid, value=valid, stage=rows.stage, delay=WHOLE_STAGE)
     return replace(beat, valid=finished, lanes=lanes, tags=tags)

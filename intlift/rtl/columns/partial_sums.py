@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 from amaranth import Mux, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE, WIDE_MUX
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.memory import LineMemory, Rows
 from intlift.rtl.datapath.arithmetic import rounding_constant, weighted_sum
 from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Chain, Lift
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
-from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word, word_in
 from intlift.rtl.datapath.probes import probed
 
 _Pair = tuple[Word, Word]
@@ -177,11 +178,11 @@ def _picked_sum(
     else:
         operands = operands.times(1 if control.twice is None else 2)
         operand = Mux(control.present, _doubled(control, passing.value), 0)
-        word = Word(operand, operands, f"{name}_operand", opening.stage, pipe.capacity)
+        word = Word(operand, operands, f"{name}_operand", opening.stage, WHOLE_STAGE)
         term = weighted_sum(pipe, name, [word], (step.weights[1],))
         sign = 1 if _is_inverted(control.lift) else step.sign * term.sign
         total = add(pipe, f"{name}_total", values, base, term.word, sign, term.shift)
-    total = pipe.at(total, pipe.stage_for([total], ADDER))
+    total = pipe.at(total, pipe.stage_for([total], WIDE_MUX))
     return total, passing, pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, passing)
 
 
@@ -192,14 +193,14 @@ def _plain_sum(
     values, opening = control.values, control.opening
     arriving = Mux(control.present, Mux(opening.value, target.value, source.value), 0)
     either = Range.union([Range(0, 0), target.range, source.range])
-    new = Word(arriving, either, f"{name}_new", opening.stage, pipe.capacity)
+    new = Word(arriving, either, f"{name}_new", opening.stage, WHOLE_STAGE)
     if _doubles_in_adder(pipe, control):
         held = pipe.at(held, opening.stage + 1)
         total = _add_once_or_twice(pipe, f"{name}_total", control, new, held)
     else:
         old = Word(_doubled(control, held.value), values, f"{name}_old", opening.stage, MUX)
         total = add(pipe, f"{name}_total", values, new, old, 1)
-    total = pipe.at(total, pipe.stage_for([total], ADDER))
+    total = pipe.at(total, pipe.stage_for([total], WIDE_MUX))
     # The new word is kept only when it is a source row, which has fewer bits.
     row = pipe.at(new, opening.stage + 1).narrowed(Range.union([Range(0, 0), source.range]))
     kept = pipe.logic(f"{name}_kept", values, MUX, Mux, opening, total, row)

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 from amaranth import Mux
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.memory import LineMemory, Rows
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.delay_lines import DelayLine, DelayLines, Storage
-from intlift.rtl.datapath.pipeline import BIT, MUX, Word
+from intlift.rtl.datapath.pipeline import BIT, Word
 from intlift.spec.plan import Arrival
 
 
@@ -42,7 +43,7 @@ class _LineMemories(Storage):
 
     def delayed(self, line: DelayLine, words: Sequence[Word]) -> list[Sequence[Word]]:
         rows, pipe = self._rows, self._rows.pipe
-        stage = max(pipe.stage_for(words, pipe.capacity), rows.beat.tags["address"].stage + READ_LATENCY)
+        stage = max(pipe.stage_for(words, WHOLE_STAGE), rows.beat.tags["address"].stage + READ_LATENCY)
         taps = [words]
         for index in range(line.depth):
             memory = LineMemory(rows, f"{line.name}_memory{index}", line.range, stage)

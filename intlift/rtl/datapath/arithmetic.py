@@ -5,10 +5,11 @@ from collections.abc import Collection, Sequence
 from amaranth import Const, Value
 
 from intlift.integer.adders import Plan, Term, equal_weights_first, negates_sum, plan_step, plan_sum
+from intlift.integer.delays import MUX, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.bounds import Bound
 from intlift.rtl.datapath.operators import complement_of, times
-from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word
+from intlift.rtl.datapath.pipeline import Pipeline, Word
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.datapath.sums import Source, Sum, Summation
 from intlift.scheme import IntegerStep
@@ -110,13 +111,15 @@ def negated(pipe: Pipeline, name: str, word: Word, when: Word) -> Word:
     pipe.cost.adders += 1
     values = Range.union([word.range, word.range.times(-1)])
     if isinstance(when.value, Const) and when.value.value and pipe.options.family.free_subtraction:
-        result = pipe.logic(name, values, ADDER, Value.__neg__, word, boundary=True)
+        result = pipe.logic(name, values, adder_of(values.bits), Value.__neg__, word, boundary=True)
     else:
         either = Range.union([word.range, complement_of(word.range)])
         flipped = pipe.logic(
             f"{name}_not", either, MUX, lambda value, bit: value ^ bit.as_signed(), word, when
         )
-        result = pipe.logic(name, values, ADDER, lambda value, bit: value + bit, flipped, when)
+        result = pipe.logic(
+            name, values, adder_of(values.bits), lambda value, bit: value + bit, flipped, when
+        )
     return probed(pipe, "sign", name, {"x": word, "when": when}, [result])[0]
 
 
@@ -124,4 +127,6 @@ def unshifted(pipe: Pipeline, name: str, word: Word, shift: int) -> Word:
     """`word / 2**shift`, rounded to the nearest: the end of a level that began with a shift."""
     pipe.cost.adders += 1
     values = Range(word.range.min >> shift, (word.range.max >> shift) + 1)
-    return pipe.logic(name, values, ADDER, lambda value: value.shift_right(shift) + value[shift - 1], word)
+    return pipe.logic(
+        name, values, adder_of(values.bits), lambda value: value.shift_right(shift) + value[shift - 1], word
+    )

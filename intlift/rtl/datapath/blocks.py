@@ -12,9 +12,10 @@ from types import SimpleNamespace
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib.memory import Memory
 
+from intlift.integer.delays import MUX, NO_DELAY, WHOLE_STAGE, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import ADDER, MUX, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import Pipeline, Word, word_in
 from intlift.rtl.vendor import primitive
 from intlift.rtl.verilog.blank_memory import blank_memory
 from intlift.rtl.verilog.primitive import Primitive
@@ -90,7 +91,8 @@ class Ram:
             value = word_in(self._data[n * bits : (n + 1) * bits], self._values)
             name = f"{self._name}_lane{n}"
             if self._in_primitive or not self.latency:
-                words.append(Word(value, self._values, name, stage + self.latency, MUX * (not self.latency)))
+                delay = NO_DELAY if self.latency else MUX
+                words.append(Word(value, self._values, name, stage + self.latency, delay))
             else:
                 words.append(pipe.register(Word(value, self._values, name, stage + 1)))
         return words
@@ -147,14 +149,14 @@ def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int
     pipe.cost.multipliers += 1
     family = pipe.options.family
     if not family.registered_multipliers:
-        return pipe.logic(name, values, pipe.capacity, lambda value: value * factor, word)
+        return pipe.logic(name, values, WHOLE_STAGE, lambda value: value * factor, word)
     factor_range = Range.of_samples(family.factor_bits or 1, True)
     fits = Range.union([word.range, Range(factor, factor), factor_range]) == factor_range
     if "multiplier" not in family.primitives or not fits:
         operand = pipe.at(word, word.stage + 1)
         return pipe.register(Word(operand.value * factor, values, name, operand.stage))
     # The way to the multiplier is long, so logic before it gets a register of its own.
-    word = pipe.at(word, pipe.stage_for([word], pipe.capacity))
+    word = pipe.at(word, pipe.stage_for([word], WHOLE_STAGE))
     enable = pipe.enable(16)
     operand_wire = pipe.wire(f"{name}_operand", word.value, factor_range)
     product = pipe.flop(name, values)
@@ -164,7 +166,7 @@ def multiplied(pipe: Pipeline, name: str, values: Range, word: Word, factor: int
         plain.d.sync += [held.eq(operand_wire), product.eq(held * factor)]
     vendor = primitive(family, "multiplier")(operand_wire, Const(factor, family.factor_bits), enable, product)
     pipe.m.submodules[f"{pipe.prefix}{name}_multiplier"] = Primitive(plain=plain, vendor=vendor)
-    return Word(product, values, name, word.stage + 2, pipe.capacity)
+    return Word(product, values, name, word.stage + 2, WHOLE_STAGE)
 
 
 def has_choosing_adders(pipe: Pipeline) -> bool:
@@ -224,14 +226,15 @@ def _in_carry_cells(
         )
         return total
 
-    return pipe.logic(name, values, ADDER, summed, a, select, *others)
+    # Callers have made room for an `ADDER`, and count on this one to stay in that stage.
+    return pipe.logic(name, values, adder_of(min(values.bits, pipe.time.widest)), summed, a, select, *others)
 
 
 def waited(pipe: Pipeline, word: Word, stage: int) -> Word:
     """`word` at a later stage. A long wait for a multiplier may be spent in a ring of LUT memory."""
     # The ring has a register after it, which hides its slow output.
     length = min(stage - word.stage - 1, pipe.options.family.lut_ram_depth)
-    if not pipe.options.dsp or length < _SHORTEST_RING or word.depth or isinstance(word.value, Const):
+    if not pipe.options.dsp or length < _SHORTEST_RING or word.delay or isinstance(word.value, Const):
         return pipe.at(word, stage)
     name = f"{word.name}_ring{stage}"
     ring = Ram(pipe, name, word.range, 1, length, clocked=False)

@@ -1,5 +1,6 @@
 """One pass of a scheme, forward or inverse, as the operations that hardware runs in turn."""
 
+import sys
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -92,3 +93,10 @@ def chains_of(spec: CoreSpec, level: int | None = None) -> list[Chain]:
         chain = chain_of(scheme, proven, spec.options.inverse, name)
         chains.append(replace(chain, down_columns=axis < len(axes) - 1))
     return chains[::-1] if spec.options.inverse else chains
+
+
+def widest_adder(spec: CoreSpec) -> int:
+    """About how many bits the longest carry chain has. Half of a sum's fraction passes its adders by."""
+    lifts = [lift for chain in chains_of(spec) for lift in chain.lifts]
+    widths = [lift.after[lift.target].bits + (lift.step.shift - lift.step.cut + 1) // 2 for lift in lifts]
+    return min(max([spec.options.bits, *widths]), spec.options.carry_bits or sys.maxsize)

@@ -9,11 +9,12 @@ from dataclasses import replace
 
 from amaranth import Const, Mux, Value
 
+from intlift.integer.delays import MUX, WIDE_MUX
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import unshifted
 from intlift.rtl.datapath.colour import converted
 from intlift.rtl.datapath.operators import add
-from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, BeatWords, Pipeline, Word, shape_of, word_in
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, shape_of, word_in
 from intlift.rtl.datapath.probes import as_one_piece, by_formula, probed
 from intlift.spec.core import CoreSpec, datapath_ranges
 
@@ -118,7 +119,7 @@ def clipped(pipe: Pipeline, name: str, word: Word, values: Range) -> Word:
         limit = Mux(value[-1], Const(values.min, shape_of(values)), Const(values.max, shape_of(values)))
         return Mux(fits, word_in(value, values), limit)
 
-    return by_formula(pipe, "clipping", name, given, pipe.logic(name, values, ADDER, saturated, word))
+    return by_formula(pipe, "clipping", name, given, pipe.logic(name, values, WIDE_MUX, saturated, word))
 
 
 def _at_least(word: Word, bits: int) -> Word:
@@ -164,7 +165,7 @@ def _shifted_by_level(
         return result
 
     values = Range.union(word.shifted(left(number)).range for number in numbers)
-    return pipe.logic(f"{word.name}_by_level", values, ADDER, choose, word, level)
+    return pipe.logic(f"{word.name}_by_level", values, WIDE_MUX, choose, word, level)
 
 
 def _doubled_by_band(pipe: Pipeline, beat: BeatWords, slot: int, word: Word, *, in_hh: bool) -> Word:

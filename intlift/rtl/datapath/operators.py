@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from amaranth import Cat, Const, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import multiplied, widest_factor
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import ADDER, BIT, MUX, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word, word_in
 
 # What one LUT can look up.
 _TABLE_BITS = 4
@@ -33,8 +34,9 @@ def add(
         low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
         return _appended(high, low) if shift else high
 
+    delay = pipe.time.adder(values.bits - shift, subtracts=sign < 0)
     # Yosys would turn two adders in a row into a carry-save adder, which is larger and slower.
-    return pipe.logic(name, values, ADDER, total, a, b, boundary=True)
+    return pipe.logic(name, values, delay, total, a, b, boundary=True)
 
 
 def _add_in_parts(
@@ -59,14 +61,14 @@ def _add_in_parts(
     for number, (low, high) in enumerate(itertools.pairwise(edges)):
         operands = bits(a, shift + low, shift + high), bits(b, low, high), carried
         total = pipe.logic(
-            f"{name}_part{number}", Range(0, (2 << high - low) - 1), pipe.capacity, summed, *operands
+            f"{name}_part{number}", Range(0, (2 << high - low) - 1), WHOLE_STAGE, summed, *operands
         )
         if number < count - 1:
             total = pipe.at(total, total.stage + 1)
             carried = bits(total, high - low, high - low + 1)
         parts.append(bits(total, 0, high - low))
     whole = Cat(pipe.at(part, total.stage).value for part in parts)
-    return Word(word_in(whole, values), values, name, total.stage, pipe.capacity)
+    return Word(word_in(whole, values), values, name, total.stage, WHOLE_STAGE)
 
 
 def complement_of(values: Range) -> Range:
@@ -90,7 +92,7 @@ def times(pipe: Pipeline, name: str, values: Range, word: Word, factor: int) -> 
     low_bits = word.range.bits + (not word.range.signed) - widest_factor(pipe)
     if low_bits <= 0:
         return multiplied(pipe, name, values, word, factor)
-    word = pipe.at(word, pipe.stage_for([word], pipe.capacity)).narrowed(word.range)
+    word = pipe.at(word, pipe.stage_for([word], WHOLE_STAGE)).narrowed(word.range)
     high = word.shifted(-low_bits)
     upper = multiplied(pipe, f"{name}_high", high.range.times(factor), high, factor)
     low = replace(word, value=word.value[:low_bits], range=Range(0, (1 << low_bits) - 1), name=f"{name}_bits")
@@ -112,7 +114,7 @@ def with_fraction(word: Word, fraction: int, bits: int) -> Word:
 
 def with_sticky_bit(pipe: Pipeline, word: Word, bits: int) -> Word:
     """The word with its low `bits` bits replaced by their OR."""
-    if word.depth >= pipe.capacity:
+    if pipe.fills_its_stage(word):
         # The adder that gives the word has no name yet, and would be built twice.
         word = replace(word, value=pipe.wire(f"{word.name}_whole", word.value, word.range))
     high = word.shifted(-bits)

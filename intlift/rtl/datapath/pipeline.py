@@ -10,12 +10,11 @@ from dataclasses import dataclass, field, replace
 from amaranth import Const, Module, Shape, Signal, Value
 
 from intlift.families import Family
+from intlift.integer.delays import MUX, NO_DELAY, WHOLE_STAGE, Delay, StageTime
 from intlift.integer.ranges import Range
 from intlift.rtl.verilog.attributes import BOUNDARY
 
 BIT = Range(0, 1)
-# The delay of logic, in halves of an adder's.
-MUX, ADDER = 1, 2
 
 
 def shape_of(values: Range) -> Shape:
@@ -32,13 +31,13 @@ def word_in(value: Value, values: Range) -> Value:
 
 @dataclass(frozen=True, eq=False)
 class Word:
-    """A value with `stage` registers before it, and logic of delay `depth` after the last of them."""
+    """A value with `stage` registers before it, and logic of that `delay` after the last of them."""
 
     value: Value
     range: Range
     name: str
     stage: int = 0
-    depth: int = 0
+    delay: Delay = NO_DELAY
     # Only valid bits are reset.
     reset: bool = False
 
@@ -49,7 +48,9 @@ class Word:
         value = self.value
         if len(value) >= values.bits:
             value = value[: values.bits].as_signed() if values.signed else value[: values.bits]
-        return replace(self, value=value, range=values)
+        # The carry need not ripple into the bits that are left out.
+        ripple = max(0, self.delay.ripple - max(0, self.range.bits - values.bits))
+        return replace(self, value=value, range=values, delay=replace(self.delay, ripple=ripple))
 
     def shifted(self, left: int) -> "Word":
         """Times `2**left`, rounded down. This is wiring."""
@@ -127,11 +128,13 @@ class Cost:
 class PipelineOptions:
     """How a pipeline is built, whatever it computes.
 
+    A stage has the time that `adders_per_stage` adders of `widest_adder` bits take in a row.
     `loads_per_enable` is how many flip-flops one stall register may drive: directly, and through a gate.
     More would put its wire on the critical path. With `line_memories`, even small memories go into block RAM.
     """
 
     family: Family
+    widest_adder: int
     adders_per_stage: int = 1
     backpressure: bool = True
     carry_bits: int | None = None
@@ -152,7 +155,12 @@ class Pipeline:
         self.prefix = prefix
         self.platform = platform
         self.section = "input"
-        self.capacity = ADDER * options.adders_per_stage
+        self.time = StageTime(
+            options.adders_per_stage,
+            options.widest_adder,
+            options.family.carry_time,
+            options.family.inverter_time,
+        )
         self.enables: list[Signal] = []
         self._newest: dict[bool, tuple[Signal, int]] = {}
         self._delayed: dict[Word, Word] = {}
@@ -199,10 +207,10 @@ class Pipeline:
 
     def register(self, word: Word, when: Value | None = None) -> Word:
         if isinstance(word.value, Const):
-            return replace(word, stage=word.stage + 1, depth=0)
+            return replace(word, stage=word.stage + 1, delay=NO_DELAY)
         flop = self.flop(f"{word.name}_q{word.stage + 1}", word.range, reset=word.reset)
         self.load(flop, word.value, when)
-        return replace(word, value=flop, stage=word.stage + 1, depth=0)
+        return replace(word, value=flop, stage=word.stage + 1, delay=NO_DELAY)
 
     def held(self, word: Word, valid: Value) -> Word:
         """A register that keeps the last valid word. It also serves as the word's way to the next stage."""
@@ -221,15 +229,25 @@ class Pipeline:
     def is_delayed(self, word: Word) -> bool:
         return word in self._delayed
 
-    def stage_for(self, words: Iterable[Word], delay: int) -> int:
-        """The first stage where all the words exist, with room for `delay` more of logic."""
-        return max(word.stage + (word.depth > 0 and word.depth + delay > self.capacity) for word in words)
+    def _after(self, logic: Delay, words: Iterable[Word]) -> Delay:
+        return self.time.after(logic, [(word.delay, word.range.bits) for word in words])
+
+    def has_time_for(self, logic: Delay, word: Word) -> bool:
+        """Whether the logic can read the word in its own stage. Any logic can read a register."""
+        return not word.delay or not logic or self.time.holds(self._after(logic, [word]))
+
+    def fills_its_stage(self, word: Word) -> bool:
+        return not self.has_time_for(MUX, word)
+
+    def stage_for(self, words: Iterable[Word], logic: Delay) -> int:
+        """The first stage where all the words exist, and there is time for the logic after them."""
+        return max(word.stage + (not self.has_time_for(logic, word)) for word in words)
 
     def logic(
         self,
         name: str,
         values: Range,
-        delay: int,
+        delay: Delay,
         function: Callable[..., Value],
         *words: Word,
         boundary: bool = False,
@@ -238,8 +256,8 @@ class Pipeline:
         stage = self.stage_for(words, delay)
         inputs = [self.at(word, stage) for word in words]
         value = function(*(word.value for word in inputs))
-        depth = delay + max(word.depth for word in inputs)
+        result = Word(value, values, name, stage, self._after(delay, inputs))
         # Amaranth copies an expression at every use, so one that more logic may read gets a name.
-        if depth < self.capacity:
-            value = self.wire(name, value, values, boundary=boundary)
-        return Word(value, values, name, stage, depth)
+        if self.fills_its_stage(result):
+            return replace(result, delay=WHOLE_STAGE)
+        return replace(result, value=self.wire(name, value, values, boundary=boundary))

@@ -37,7 +37,7 @@ def probed(
         signal = Signal(shape, name=f"probe{hints.probes}", attrs={PROBE: hints.probes, "keep": 1})
         pipe.m.d.comb += signal.eq(word.value)
         # Logic that fills its stage has no name yet. Its register must read the wire, and not a copy.
-        is_unnamed = word.depth >= pipe.capacity and not pipe.is_delayed(word)
+        is_unnamed = pipe.fills_its_stage(word) and not pipe.is_delayed(word)
         through = replace(word, value=signal) if is_unnamed else word
         return Probe(hints.probes, word.stage, *word.range, shape.signed), through
 

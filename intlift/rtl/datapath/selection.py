@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from amaranth import Const, Mux, Value
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import weighted_mean
-from intlift.rtl.datapath.pipeline import MUX, Pipeline, Word
+from intlift.rtl.datapath.pipeline import Pipeline, Word
 from intlift.spec import decisions
 from intlift.spec.decisions import Choice, Leaf, Tree
 from intlift.spec.plan import StandIn

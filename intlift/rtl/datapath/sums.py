@@ -8,11 +8,12 @@ from amaranth import Const
 
 from intlift.integer.adder_tree import Addend, Adder, leaves, plan_tree
 from intlift.integer.adders import Plan, Term
+from intlift.integer.delays import NO_DELAY, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import waited
 from intlift.rtl.datapath.bounds import Bound
 from intlift.rtl.datapath.operators import add, complemented, with_fraction, with_sticky_bit
-from intlift.rtl.datapath.pipeline import ADDER, Pipeline, Word
+from intlift.rtl.datapath.pipeline import Pipeline, Word
 
 # To OR fewer bits into one would save nothing.
 _FEWEST_STICKY_BITS = 3
@@ -75,7 +76,8 @@ class Summation:
             return term._replace(sign=term.sign * signs[term.node])
 
         for pair in plan.shared:
-            stage = self.pipe.stage_for([self.sources[term.node].word for term in pair], ADDER)
+            words = [self.sources[term.node].word.shifted(min(0, term.shift)) for term in pair]
+            stage = self.pipe.stage_for(words, adder_of(max(word.range.bits for word in words) + 1))
             total = self._added(self.next_name(), [self._read(signed(term), stage) for term in pair])
             self.sources.append(Source(total.word, total.bound))
             signs.append(total.sign)
@@ -95,7 +97,6 @@ class Summation:
 
     def _tree(self, terms: Sequence[Term], target: int | None, dropped: int) -> Sum:
         pipe = self.pipe
-        per_stage = pipe.options.adders_per_stage
         words = [self.sources[term.node].word for term in terms]
         # Words that come long before the others all count alike, which keeps the planner's work small.
         first_stage = max(min(w.stage for w in words), max(w.stage for w in words) - len(terms).bit_length())
@@ -105,13 +106,14 @@ class Summation:
                 word.range.bits + self.sources[term.node].fraction_bits,
                 term.shift,
                 1 if index == target else term.sign,
-                max(0, (word.stage - first_stage) * per_stage + -(-word.depth // ADDER)),
+                max(0, word.stage - first_stage),
+                word.delay if word.stage >= first_stage else NO_DELAY,
                 word in self._passing,
                 index == target,
             )
             for index, (term, word) in enumerate(zip(terms, words, strict=True))
         )
-        root = plan_tree(addends, dropped, per_stage, shares_stage=self._shares_stage)
+        root = plan_tree(addends, dropped, pipe.time, shares_stage=self._shares_stage)
 
         def trimmed(total: Sum, node: Adder | int, stage: int) -> Sum:
             others = [max(0, term.shift) for n, term in enumerate(terms) if n not in leaves(node)]
@@ -127,10 +129,9 @@ class Summation:
         def built(node: Adder) -> Sum:
             sums = {each: built(each) for each in node[:2] if isinstance(each, Adder)}
             indices = [each for each in node[:2] if isinstance(each, int)]
-            stage = pipe.stage_for(
-                [*(each.word for each in sums.values()), *(words[n] for n in indices)], ADDER
-            )
-            stage = max(stage, first_stage + node.time // per_stage)
+            needed = [*(each.word for each in sums.values()), *(words[n] for n in indices)]
+            # An input can be later than planned, as when its carry chain is split.
+            stage = max(first_stage + node.stage, pipe.stage_for(needed, adder_of(0)))
             inputs = [trimmed(total, each, stage) for each, total in sums.items()]
             inputs += [trimmed(read(index, stage), index, stage) for index in indices]
             return self._added(
@@ -188,7 +189,7 @@ class Summation:
         plain = Range.sum([a.word.range, b.word.range.times(sign << left)])
         values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
         needs_inverters = sign < 0 and not pipe.options.family.free_subtraction
-        if needs_inverters and name == self._name and b.word.depth and b.word.stage < a.word.stage:
+        if needs_inverters and name == self._name and b.word.delay and b.word.stage < a.word.stage:
             word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
         else:
             word = add(pipe, name, values, a.word, b.word, sign, left)

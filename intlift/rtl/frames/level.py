@@ -5,13 +5,14 @@ from dataclasses import replace
 from amaranth import Const, Mux, Signal, Value
 from amaranth.lib import stream, wiring
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.lifting import lift_columns, smallest_form
 from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.ends import enter_level, leave_level
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, Geometry, Raster, tick_signature
 from intlift.rtl.rows.lifting import lift_rows

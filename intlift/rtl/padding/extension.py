@@ -11,9 +11,10 @@ from dataclasses import replace
 from amaranth import Const, Mux, Value
 from amaranth.lib import stream, wiring
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.selection import all_of
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.frames.raster import Geometry, Raster
@@ -56,7 +57,7 @@ def extend(site: Site, sink: stream.Interface, levels: Value | None, legal: Valu
     pipe.load(column, Mux(last, 0, column + 1), valid)
     pipe.load(extending, at_the_edge & ~is_full)
 
-    keep = [Word(raster.tick.keep[n] & ~extending, BIT, f"keep{n}", depth=MUX) for n in range(pixels)]
+    keep = [Word(raster.tick.keep[n] & ~extending, BIT, f"keep{n}", delay=MUX) for n in range(pixels)]
     lanes = [zero_unless(pipe, word, intake.present) for word in words_of(intake.data)]
     lanes = _filled(pipe, lanes, keep, Word(is_real, BIT, "is_real"))
     if len(down):
@@ -111,7 +112,7 @@ def _with_repeated_row(
 ) -> list[Word]:
     """The read is two stages before the write. A raster's rows are always further apart than that."""
     pipe.section = "last row"
-    stage = max(READ_LATENCY, pipe.stage_for(lanes, pipe.capacity))
+    stage = max(READ_LATENCY, pipe.stage_for(lanes, WHOLE_STAGE))
     row = Ram(pipe, "row", lanes[0].range, len(lanes), beats)
     words = [pipe.at(word, stage) for word in lanes]
     row.write(pipe.at(column, stage).value, [word.value for word in words], pipe.at(stores, stage).value)

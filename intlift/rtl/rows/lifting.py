@@ -7,6 +7,7 @@ from typing import Any
 
 from amaranth import Mux, Value
 
+from intlift.integer.delays import WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import lifted, negated
@@ -86,7 +87,7 @@ def _moved(pipe: Pipeline, move: Move, beat: BeatWords) -> BeatWords:
     for slot in range(len(beat.lanes)):
         pixel, component = divmod(slot, beat.components)
         name = f"{move.name}_lane{slot}"
-        word = Word(by_parity(pixel, sources[component]), values, name, near.stage, pipe.capacity)
+        word = Word(by_parity(pixel, sources[component]), values, name, near.stage, WHOLE_STAGE)
         if (when := by_parity(pixel, negations)) is not False:
             word = negated(pipe, name, word, Word(Value.cast(when), BIT, f"{name}_when", near.stage))
         lanes.append(_proven(beat, slot, word, move.after))

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from amaranth import Value
 
+from intlift.integer.delays import MUX, Delay
 from intlift.rtl.datapath import selection
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.spec import decisions
 from intlift.spec.decisions import Side, Tree
 
@@ -25,7 +26,7 @@ class Neighbourhood:
     """
 
     def __init__(
-        self, pipe: Pipeline, name: str, beat: BeatWords, trees: Iterable[Tree], room: int = MUX
+        self, pipe: Pipeline, name: str, beat: BeatWords, trees: Iterable[Tree], room: Delay = MUX
     ) -> None:
         self.pipe = pipe
         self.name = name

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from amaranth import Cat, Mux, Value
 
+from intlift.integer.delays import ADDER, MUX, NO_DELAY, Delay
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import Lift
-from intlift.rtl.datapath.pipeline import ADDER, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.stand_ins import stand_in_tags
 from intlift.spec import decisions
@@ -61,16 +62,16 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
     if lies_in_beat(trees, beat.pixels):
         return beat, {(p, c): beat.lanes[beat.slot(p, c)] for p in trees for c in components}
     sources = [beat.lanes[beat.slot(n, 0)] for n in lanes_of_parity(beat.pixels, 1 - lift.target)]
-    fills_its_stage = sources[0].depth + MUX > pipe.capacity
-    if fills_its_stage and _right_stands_in_for_itself(lift, beat):
+    if pipe.fills_its_stage(sources[0]) and _right_stands_in_for_itself(lift, beat):
         return _around_one_register(pipe, lift, beat)
     # A sample that the beat before reads goes into two registers. An adder drives those more slowly than one.
     is_copied = pipe.options.adders_per_stage == 1 and max(trees) >= beat.pixels
     room = MUX if is_copied else room_for(trees.values())
     near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room)
     first_stage = near.stage - near.beats_ahead
-    begins_a_stage = all(word.stage < first_stage or not word.depth for word in sources)
-    if beat.pixels == 1 or not begins_a_stage or pipe.capacity < MUX + ADDER:
+    begins_a_stage = all(word.stage < first_stage or not word.delay for word in sources)
+    adder_fits = pipe.time.holds(pipe.time.after(ADDER, [(MUX, 1)]))
+    if beat.pixels == 1 or not begins_a_stage or not adder_fits:
         return registered_operands(lift, near, trees)
     # Registers would give the multiplexers a stage to themselves, though adders fit after them.
     words = {}
@@ -99,7 +100,7 @@ def _around_one_register(
     A stage later it is the left neighbour, whose multiplexer so does not delay the right one's adders.
     """
     trees = lift.window.operands(2)
-    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=0)
+    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=NO_DELAY)
     beat, words = registered_operands(lift, near, {1: trees[1]})
     for component in range(beat.components) if -1 in trees else ():
         right = beat.lanes[beat.slot(1, component)]
@@ -118,9 +119,9 @@ def lies_in_beat(trees: Mapping[int, decisions.Tree], pixels: int) -> bool:
     )
 
 
-def room_for(trees: Iterable[decisions.Tree]) -> int:
+def room_for(trees: Iterable[decisions.Tree]) -> Delay:
     """The delay of the logic before the operands' registers. A choice of a sample or zero takes none."""
-    return MUX * any(len(set(decisions.leaves(tree)) - {()}) > 1 for tree in trees)
+    return MUX if any(len(set(decisions.leaves(tree)) - {()}) > 1 for tree in trees) else NO_DELAY
 
 
 def registered_operands(

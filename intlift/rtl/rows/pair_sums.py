@@ -8,10 +8,11 @@ from dataclasses import replace
 
 from amaranth import Const
 
+from intlift.integer.delays import ADDER, NO_DELAY
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import add_chosen, has_choosing_adders
 from intlift.rtl.datapath.chain import Lift
-from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.operands import OperandKey, registered_operands, room_for
@@ -39,7 +40,7 @@ def pair_sums(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, d
         # The first pixel may lack both neighbours, and its adder makes only one choice. A register makes
         # the other. With two pixels a beat it does so by holding or clearing its value, which takes no time.
         trees = {-1: ((-1, 1),), 1: trees[1]}
-        room = room_for(trees.values()) if beat.pixels > 2 else 0
+        room = room_for(trees.values()) if beat.pixels > 2 else NO_DELAY
         near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=room)
         beat, operands = registered_operands(lift, near, trees)
         goes_on = Word(near.exists(-1), BIT, f"{lift.name}_goes_on", near.stage)

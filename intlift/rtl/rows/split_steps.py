@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from amaranth import Cat, Const, Mux
 
+from intlift.integer.delays import ADDER, NO_DELAY
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import rounding_constant
 from intlift.rtl.datapath.blocks import add_chosen, subtract_unless
 from intlift.rtl.datapath.chain import Lift
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
-from intlift.rtl.datapath.pipeline import ADDER, BIT, BeatWords, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows import pair_sums
 from intlift.rtl.rows.neighbourhood import Neighbourhood
@@ -112,7 +113,7 @@ def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords,
 def _even_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
     """The right neighbour's register still holds the left one. At a line's start the right counts twice."""
     trees = {-1: ((-1, 1),), 1: lift.window.operands(2)[1]}
-    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=0)
+    near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=NO_DELAY)
     beat, operands = registered_operands(lift, near, trees)
     goes_on = Word(near.exists(-1), BIT, f"{lift.name}_goes_on", near.stage)
     totals = []

@@ -7,8 +7,9 @@ from dataclasses import replace
 from amaranth import Cat, Const, Mux, Signal, Value
 from amaranth.lib import data, stream
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 
 
 def words_of(slots: data.View, name: str = "lane") -> list[Word]:
@@ -30,7 +31,7 @@ def beat_of(pipe: Pipeline, port: stream.Interface) -> BeatWords:
     for n, lane in enumerate(others, 1):
         used = port.payload.keep[n] | ~port.payload.last
         lanes.append(zero_unless(pipe, lane, used))
-        keep.append(Word(used, BIT, f"keep{n}", depth=MUX))
+        keep.append(Word(used, BIT, f"keep{n}", delay=MUX))
     return BeatWords(
         Word(port.valid, BIT, "valid", reset=True), lanes, keep, Word(port.payload.last, BIT, "last")
     )
@@ -60,7 +61,7 @@ def leaving(pipe: Pipeline, beat: BeatWords, ready: Value) -> BeatWords:
     The stall is registered, so it comes a clock late. A skid register catches the beat in flight.
     """
     pipe.section = "output"
-    stage = max(1, pipe.stage_for(beat.words(), pipe.capacity))
+    stage = max(1, pipe.stage_for(beat.words(), WHOLE_STAGE))
     beat = beat.map(lambda word: pipe.at(word, stage))
     if not pipe.options.backpressure:
         return beat

@@ -2,6 +2,7 @@
 
 from amaranth import Cat, Const, Mux, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.forward_sequencer import ForwardSequencer
 from intlift.kinds.channel.hardware.jobs import Engine, Now, Shape, bits_for, job_beat, tags_of
@@ -9,7 +10,7 @@ from intlift.kinds.channel.hardware.memories import PairQueue
 from intlift.kinds.channel.order import jobs_between, slacks
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.comparisons import at_most
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.core import datapath_ranges
@@ -50,7 +51,7 @@ def build_forward(site: Site, shape: Shape, engine: Engine) -> None:
     may_offer: Value = Const(1)
     if lows is not None:
         # A slow engine's result has no stage to pass, so it is in its queue before its job has ended.
-        stage = pipe.stage_for(result.lanes[:1], pipe.capacity)
+        stage = pipe.stage_for(result.lanes[:1], WHOLE_STAGE)
         _write_low(pipe, shape, result, stage, lows, low_bits)
         distances = [jobs_between(shape.channels, n, spare) for n, spare in enumerate(slack, 1)]
         may_offer = _low_has_landed(pipe, result, stage, sequencer.draining, (shape.channels, min(distances)))
@@ -122,14 +123,14 @@ def _each_word(pipe: Pipeline, shape: Shape, result: BeatWords) -> BeatWords:
     on_last_level = now["level"] == shape.levels - 1
     gives = pipe.at(result.valid, stage).value & now.position.gives(shape.lag)
     closes = now["final"] & on_last_level & (now["channel"] == shape.channels - 1)
-    dest = Word(Mux(is_high, now["level"] + 1, 0), Range(0, shape.levels), "dest", stage, pipe.capacity)
+    dest = Word(Mux(is_high, now["level"] + 1, 0), Range(0, shape.levels), "dest", stage, WHOLE_STAGE)
     return BeatWords(
         Word(
-            gives & Mux(is_high, has_high, on_last_level), BIT, "valid_beat", stage, pipe.capacity, reset=True
+            gives & Mux(is_high, has_high, on_last_level), BIT, "valid_beat", stage, WHOLE_STAGE, reset=True
         ),
         result.lanes,
         result.keep[:1],
-        Word(closes & (is_high | ~has_high), BIT, "last", stage, pipe.capacity),
+        Word(closes & (is_high | ~has_high), BIT, "last", stage, WHOLE_STAGE),
         {"id": result.tags["channel"], "dest": dest},
     )
 
@@ -149,7 +150,7 @@ def _both_words(pipe: Pipeline, shape: Shape, result: BeatWords) -> BeatWords:
     high_closes = pipe.register(Word(closes, BIT, "closes", stage)).value
 
     def either(name: str, values: Range, of_low: Value | int, of_high: Value) -> Word:
-        return Word(Mux(gives_high, of_high, of_low), values, name, stage, pipe.capacity)
+        return Word(Mux(gives_high, of_high, of_low), values, name, stage, WHOLE_STAGE)
 
     values = Range.union([low.range, high.range])
     tags = {
@@ -157,7 +158,7 @@ def _both_words(pipe: Pipeline, shape: Shape, result: BeatWords) -> BeatWords:
         "dest": either("dest", Range(0, shape.levels), 0, later["level"] + 1),
     }
     return BeatWords(
-        Word(gives_low | gives_high, BIT, "valid_beat", stage, pipe.capacity, reset=True),
+        Word(gives_low | gives_high, BIT, "valid_beat", stage, WHOLE_STAGE, reset=True),
         [either("coefficient", values, pipe.at(low, stage).value, pipe.at(high, stage + 1).value)],
         result.keep[:1],
         either("last", BIT, closes & ~has_high, high_closes),

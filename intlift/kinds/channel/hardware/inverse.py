@@ -5,6 +5,7 @@ from typing import Any
 
 from amaranth import Cat, Const, Mux, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.inverse_sequencer import InverseSequencer
 from intlift.kinds.channel.hardware.jobs import Engine, Now, Shape, bits_for, job_beat, tags_of
@@ -12,7 +13,7 @@ from intlift.kinds.channel.hardware.memories import ResultQueue, queue
 from intlift.kinds.channel.hardware.rings import Access, BandMemory, Rings, next_place, rings_for
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.core import datapath_ranges
@@ -49,7 +50,7 @@ def build_inverse(site: Site, shape: Shape, engine: Engine) -> None:
     result = ends.leave_level(spec, pipe, result)
 
     pipe.section = "queues of the low bands"
-    stage = pipe.stage_for(result.lanes, pipe.capacity)
+    stage = pipe.stage_for(result.lanes, WHOLE_STAGE)
     now = Now(pipe, shape, result.tags, stage)
     gives = pipe.wire("gives", pipe.at(result.valid, stage).value & now.position.gives(shape.lag))
     pair = now["count"] - shape.lag

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from amaranth import Cat, Mux, Value
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Engine, bits_for
 from intlift.rtl.datapath.blocks import Ram
-from intlift.rtl.datapath.pipeline import BIT, MUX, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word
 
 # The smallest block RAM of any family. Saving fewer bits than this is worth no logic.
 BLOCK_BITS = 4096

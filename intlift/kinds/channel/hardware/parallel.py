@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from amaranth import Const, Value
 
+from intlift.integer.delays import MUX
 from intlift.kinds.channel.hardware.jobs import Now, Shape
 from intlift.rtl.datapath.arithmetic import negated
 from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
 from intlift.rtl.datapath.chain import Ranges
 from intlift.rtl.datapath.delay_lines import DelayLine, DelayLines, Storage
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.scheme.common import PARITIES
 from intlift.spec.plan import Arrival
 

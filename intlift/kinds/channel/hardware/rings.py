@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 from amaranth import Cat, Mux, Signal, Value
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Engine, Shape, bits_for
 from intlift.kinds.channel.hardware.memories import BLOCK_BITS, Rows, queue
 from intlift.kinds.channel.hardware.single_port import has_single_port_ram
 from intlift.kinds.channel.order import stages_allowed, waiting_highs
 from intlift.rtl.datapath.comparisons import at_most
-from intlift.rtl.datapath.pipeline import BIT, MUX, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word, word_in
 from intlift.spec.core import CoreSpec, datapath_ranges, port_ranges
 
 # A second memory rounds up to whole blocks too, so it has to save several.

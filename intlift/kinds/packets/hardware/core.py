@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from amaranth import Cat, Const, Mux, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.folded import folded_within
 from intlift.kinds.channel.hardware.jobs import Engine, Now, Shape, bits_for, job_beat, tags_of
@@ -15,7 +16,7 @@ from intlift.kinds.packets.order import PacketLevel, PacketSchedule, packet_sche
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.core import datapath_ranges
@@ -72,7 +73,7 @@ def build_packets(site: Site) -> None:
 
     # Before a band's first result, a job writes where no word is waiting, so it need not be stopped.
     pipe.section = "rings between the levels"
-    stage = pipe.stage_for(result.lanes, pipe.capacity)
+    stage = pipe.stage_for(result.lanes, WHOLE_STAGE)
     assert between is None or stage + 2 <= schedule.clocks_to_land, (
         "the schedule allows for a shorter pipeline"
     )

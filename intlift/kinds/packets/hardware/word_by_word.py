@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from amaranth import Mux, Signal, Value
 
+from intlift.integer.delays import WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Shape
 from intlift.kinds.channel.hardware.parallel import Parallel
@@ -36,14 +37,14 @@ class WordByWord:
 
         pipe.section = "one result a clock"
         even, odd = results.lanes
-        stage = max(pipe.stage_for([even], pipe.capacity), pipe.stage_for([odd], pipe.capacity) - 1)
+        stage = max(pipe.stage_for([even], WHOLE_STAGE), pipe.stage_for([odd], WHOLE_STAGE) - 1)
         gives_even, gives_odd = (pipe.at(begins, at).value for at in (stage, stage + 1))
         chosen = Mux(gives_odd, pipe.at(odd, stage + 1).value, pipe.at(even, stage).value)
-        result = Word(chosen, Range.union([even.range, odd.range]), "result", stage, pipe.capacity)
+        result = Word(chosen, Range.union([even.range, odd.range]), "result", stage, WHOLE_STAGE)
         # The job's tags stood for two clocks, so at this stage they hold for both results.
         return self.fetches_odd, replace(
             results,
-            valid=Word(gives_even | gives_odd, BIT, "has_result", stage, pipe.capacity, reset=True),
+            valid=Word(gives_even | gives_odd, BIT, "has_result", stage, WHOLE_STAGE, reset=True),
             lanes=[result],
             tags=results.tags | {"odd": Word(gives_odd, BIT, "is_odd", stage)},
         )

@@ -7,13 +7,14 @@ from typing import Any
 from amaranth import Const, Mux, Signal, Value
 from amaranth.lib import wiring
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.shared.hardware.low_buffer import LowBuffer
 from intlift.rtl.columns.lifting import lifted_lanes, smallest_form
 from intlift.rtl.columns.memory import Rows
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.chain import Chain, chains_of
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.frames.level import frame_pipeline
 from intlift.rtl.frames.sequencer import TURN_GAP, Layout, Sequencer, turn_signature
@@ -124,9 +125,9 @@ def _merged(
     if inverse:
         stride = 2
         takes_low = takes_low & ~beat.tags["odd_column"].value if beat.pixels == 1 else takes_low
-    from_low = Word(takes_low, BIT, "from_low", depth=MUX)
+    from_low = Word(takes_low, BIT, "from_low", delay=MUX)
     has_words = present if inverse else present | takes_low
-    used = [Word(keep.value & has_words, BIT, f"used{n}", depth=MUX) for n, keep in enumerate(beat.keep)]
+    used = [Word(keep.value & has_words, BIT, f"used{n}", delay=MUX) for n, keep in enumerate(beat.keep)]
     lanes = []
     for slot, word in enumerate(beat.lanes):
         pixel, component = divmod(slot, beat.components)

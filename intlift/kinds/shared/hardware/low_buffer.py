@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from amaranth import Cat, Mux, Value
 
+from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import Ram
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Pipeline, Word, word_in
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.frames.sequencer import Layout
 
 
@@ -65,7 +66,7 @@ class LowBuffer:
         lanes: Sequence[Word] = beat.lanes if self._inverse else beat.even_pixels().lanes
         wanted = pipe.logic("low_valid", BIT, MUX, Value.__and__, beat.valid, beat.tags["gives_low"])
         beat = replace(beat, valid=replace(wanted, reset=True))
-        stage = pipe.stage_for([*lanes, beat.valid, beat.last, beat.tags["level"]], pipe.capacity)
+        stage = pipe.stage_for([*lanes, beat.valid, beat.last, beat.tags["level"]], WHOLE_STAGE)
         values = [pipe.at(word, stage).value for word in lanes]
         valid = pipe.at(beat.valid, stage).value
         count = self._counted("low_write", beat, stage)

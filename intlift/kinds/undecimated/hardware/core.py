@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from amaranth import Const
 
+from intlift.integer.delays import WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.core import check_memory
 from intlift.kinds.undecimated.hardware.laps import Laps
@@ -41,7 +42,7 @@ def build_undecimated(site: Site) -> None:
     beat, stage = laps.beat, max(word.stage for word in lanes)
     warm, time = (pipe.at(beat.tags[name], stage).value for name in ("warm", "time"))
     has_result = laps.passes(stage, laps.count - 1) & (warm | at_least(time, delay))
-    valid = Word(has_result, BIT, "valid_result", stage, pipe.capacity, reset=True)
+    valid = Word(has_result, BIT, "valid_result", stage, WHOLE_STAGE, reset=True)
     sink = site.ports.o
     beat = leaving(
         pipe, replace(beat, valid=valid, lanes=lanes, tags={"id": beat.tags["channel"]}), sink.ready
@@ -69,7 +70,7 @@ def _forward(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word
         entered = laps.entered(low, chain.input[0])
         low_band, high = _lifted_level(timeline, chain, entered, entered)
         low = timeline.delayed(f"{_name(timeline)}_low", low_band, lag)
-        laps.end_after(pipe.stage_for([low], pipe.capacity))
+        laps.end_after(pipe.stage_for([low], WHOLE_STAGE))
         laps.close({entered: low})
         highs += [(level, lap, high) for lap, level in enumerate(timeline.levels)]
 
@@ -95,7 +96,7 @@ def _inverse(spec: CoreSpec, laps: Laps, beat: BeatWords, lag: int) -> list[Word
             break
         # Each lap fetches the high band for the next. In a loop, one more stage picks the lap's own.
         pipe.section = "waiting for the deeper levels"
-        laps.end_after(max(pipe.stage_for([low], pipe.capacity), READ_LATENCY + 2))
+        laps.end_after(max(pipe.stage_for([low], WHOLE_STAGE), READ_LATENCY + 2))
         stage = laps.length - 1 if laps.count > 1 else low.stage
         fetched = []
         for lap, level in enumerate(following):

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from amaranth import Cat, Const, Mux, Signal, Value
 
+from intlift.integer.delays import WHOLE_STAGE, WIDE_MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import bits_for
 from intlift.kinds.channel.hardware.memories import queue
 from intlift.kinds.undecimated.hardware.laps import Laps
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.comparisons import at_least, at_most
-from intlift.rtl.datapath.pipeline import ADDER, Pipeline, Word
+from intlift.rtl.datapath.pipeline import Pipeline, Word
 from intlift.spec import decisions
 from intlift.spec.plan import Window
 
@@ -96,7 +97,7 @@ class Timeline:
         )
 
     def _stage_of(self, band: LaggedWord) -> int:
-        return max(self.pipe.stage_for([band.word], self.pipe.capacity), self.laps.beat.valid.stage)
+        return max(self.pipe.stage_for([band.word], WHOLE_STAGE), self.laps.beat.valid.stage)
 
     def _through_ring(self, name: str, band: LaggedWord, span: int, written: Value, read: Value) -> Word:
         """Stores the band at index `written`, and gives the word at `read`, at most `span` spreads before it.
@@ -128,7 +129,7 @@ class Timeline:
         return ring.read(address(stage + 1, place.value), stage + 1)[0]
 
     def _chosen(self, name: str, tree: decisions.Tree, taps: dict[int, Word], lag: int) -> Word:
-        stage = max(self.pipe.stage_for(taps.values(), ADDER), self.laps.beat.valid.stage)
+        stage = max(self.pipe.stage_for(taps.values(), WIDE_MUX), self.laps.beat.valid.stage)
 
         def exists(position: int) -> Value:
             its_lag = lag - position // 2
@@ -144,7 +145,7 @@ class Timeline:
             Range.union([decisions.range_of(tree, source), Range(0, 0)]),
             name,
             stage,
-            self.pipe.capacity,
+            WHOLE_STAGE,
         )
 
     def _mirrored(self, name: str, band: LaggedWord, lag: int, offset: int) -> Word:

@@ -6,9 +6,10 @@ counts from the block's start and wraps, and `warm` says that it has. After the 
 
 from amaranth import Const, Mux, Value
 
+from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.undecimated.hardware.laps import Laps
-from intlift.rtl.datapath.pipeline import BIT, MUX, BeatWords, Word
+from intlift.rtl.datapath.pipeline import BIT, BeatWords, Word
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of
 
@@ -40,7 +41,7 @@ def timed(site: Site, laps: Laps, delay: int, time_bits: int) -> BeatWords:
     tags = {
         name: Word(flop, values, name) for (name, values), flop in zip(counters.items(), flops, strict=True)
     }
-    last = Word(block_ends, BIT, "last", depth=MUX)
+    last = Word(block_ends, BIT, "last", delay=MUX)
     return BeatWords(Word(valid, BIT, "valid", reset=True), lanes, [Word(Const(1), BIT, "keep")], last, tags)
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from amaranth import Mux, Signal, Value
 
+from intlift.integer.delays import WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import bits_for
 from intlift.kinds.channel.hardware.memories import BLOCK_BITS, queue
@@ -24,7 +25,7 @@ def held_back(laps: Laps, name: str, word: Word, lap: int, beats: int, wanted: P
     pipe = laps.pipe
     if beats == 0 and lap == wanted.lap:
         return word
-    write_stage = max(pipe.stage_for([word], pipe.capacity), laps.beat.valid.stage)
+    write_stage = max(pipe.stage_for([word], WHOLE_STAGE), laps.beat.valid.stage)
     read_stage = max(wanted.stage - READ_LATENCY, write_stage)
     clocks_apart = (wanted.lap - lap) * laps.length + read_stage - write_stage
     needed = beats + clocks_apart // laps.count + 2
