@@ -20,6 +20,10 @@ def _appended(high: Value, low: Value) -> Value:
     return both.as_signed() if high.shape().signed else both
 
 
+def _low_bits(value: Value, count: int) -> Value:
+    return Cat(value, *[value[-1] if value.shape().signed else 0] * (count - len(value)))[:count]
+
+
 def add(
     pipe: Pipeline, name: str, values: Range, a: Word, b: Word, sign: int, shift: int = 0, carry: bool = False
 ) -> Word:
@@ -31,12 +35,28 @@ def add(
     def total(left: Value, right: Value) -> Value:
         high = left.shift_right(shift) + right if sign > 0 else left.shift_right(shift) - right
         high = high + sign if carry else high
-        low = Cat(left, *[left[-1] if left.shape().signed else 0] * (shift - len(left)))[:shift]
-        return _appended(high, low) if shift else high
+        return _appended(high, _low_bits(left, shift)) if shift else high
 
     delay = pipe.time.adder(values.bits - shift, subtracts=sign < 0)
     # Yosys would turn two adders in a row into a carry-save adder, which is larger and slower.
     return pipe.logic(name, values, delay, total, a, b, boundary=True)
+
+
+def with_one_sign_bit(a: Word, b: Word, shift: int) -> tuple[Word, Word]:
+    """Of words that share their sign bit, two with the same `a + (b << shift)` of which only `a` has it.
+
+    One wire on both inputs of an iCE40's carry cell can keep nextpnr routing for ever.
+    """
+    place = max(a.shifted(-shift).range.bits, b.range.bits) - 1
+    if not place:
+        return a, b
+
+    # The two signs together weigh as much as one in the next place.
+    both_signs = Cat(_low_bits(a.value, shift + place), 0, b.value[-1]).as_signed()
+    return (
+        replace(a, value=both_signs, range=Range.of_samples(len(both_signs), True)),
+        replace(b, value=_low_bits(b.value, place), range=Range.of_samples(place, False)),
+    )
 
 
 def _add_in_parts(

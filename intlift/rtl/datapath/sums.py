@@ -12,7 +12,13 @@ from intlift.integer.delays import NO_DELAY, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import waited
 from intlift.rtl.datapath.bounds import Bound
-from intlift.rtl.datapath.operators import add, complemented, with_fraction, with_sticky_bit
+from intlift.rtl.datapath.operators import (
+    add,
+    complemented,
+    with_fraction,
+    with_one_sign_bit,
+    with_sticky_bit,
+)
 from intlift.rtl.datapath.pipeline import Pipeline, Word
 
 # To OR fewer bits into one would save nothing.
@@ -41,6 +47,8 @@ class Sum(NamedTuple):
     has_target: bool = False
     # The low bits that passed its last adder by.
     early_bits: int = 0
+    # For a lone term: the source whose sign bit it has.
+    sign_of: int | None = None
 
 
 class Summation:
@@ -148,7 +156,8 @@ class Summation:
         bound = source.bound.shifted(source.fraction_bits).offset(source.fraction, source.fraction)
         if word.range == (0, 0):
             word = replace(word, value=Const(0))
-        return Sum(word, bound.shifted(min(0, term.shift)), max(0, term.shift), term.sign)
+        sign_of = term.node if word.range.signed else None
+        return Sum(word, bound.shifted(min(0, term.shift)), max(0, term.shift), term.sign, sign_of=sign_of)
 
     def _without_low_bits(self, total: Sum, lowest: int, stage: int) -> Sum:
         """No other term has a bit below `lowest`, so this sum's bits down there can cause no carry.
@@ -191,6 +200,8 @@ class Summation:
         needs_inverters = sign < 0 and not pipe.options.family.free_subtraction
         if needs_inverters and name == self._name and b.word.delay and b.word.stage < a.word.stage:
             word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
+        elif sign > 0 and a.sign_of is not None and a.sign_of == b.sign_of:
+            word = add(pipe, name, values, *with_one_sign_bit(a.word, b.word, left), 1, left)
         else:
             word = add(pipe, name, values, a.word, b.word, sign, left)
-        return a._replace(word=word, bound=bound, early_bits=left)
+        return a._replace(word=word, bound=bound, early_bits=left, sign_of=None)
