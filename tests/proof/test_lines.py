@@ -39,6 +39,7 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
         pytest.param("db2", {"bits": 12, "samples_per_clock": 1, "dsp": True}, marks=slow),
         pytest.param("sym8", {"bits": 16, "samples_per_clock": 4, "inverse": True}, marks=slow),
         pytest.param("ccsds122", {"bits": 8, "inverse": True, "lossy": True, "guard_bits": 4}, marks=slow),
+        pytest.param("bior4.4", {"bits": 16, "target": "ice40", "adders_per_stage": 2}, marks=slow),
         pytest.param("vc2_legall", {"bits": 10, "inverse": True, "target": "ice40"}, marks=slow),
     ],
 )

@@ -2,20 +2,20 @@
 
 import numpy as np
 import pytest
-from amaranth import Module, Signal
+from amaranth import Const, Module, Signal
 from amaranth.sim import Simulator
 from hypothesis import given
 from hypothesis import strategies as st
 
 from intlift import IntegerStep
 from intlift.families import family_of
-from intlift.integer.adder_tree import Addend, leaves, plan_tree
 from intlift.integer.ranges import Range
 from intlift.rtl import Forward1D, Forward2D
 from intlift.rtl.base import cost_of
 from intlift.rtl.datapath import sums
 from intlift.rtl.datapath.arithmetic import lifted
 from intlift.rtl.datapath.bounds import Bound
+from intlift.rtl.datapath.operators import with_one_sign_bit
 from intlift.rtl.datapath.pipeline import Cost, Pipeline, PipelineOptions, Word, shape_of
 from tests.helpers import examples, step_change
 
@@ -61,7 +61,13 @@ def long_steps(draw):
 
 
 @examples(100)
-@given(long_steps(), st.integers(2, 24), st.booleans(), st.sampled_from([None, "ecp5"]), st.integers(1, 3))
+@given(
+    long_steps(),
+    st.integers(2, 24),
+    st.booleans(),
+    st.sampled_from([None, "ecp5", "ice40"]),
+    st.integers(1, 3),
+)
 def test_a_step_equals_the_plain_reference(step, bits, signed, target, adders_per_stage):
     assert not mismatches(step, Range.of_samples(bits, signed), target, adders_per_stage)
 
@@ -82,21 +88,6 @@ def test_planted_faults_are_found(owner, name, fault, monkeypatch):
     assert mismatches(step, values)
 
 
-def test_the_narrowest_terms_are_added_first():
-    terms = [Addend(0, 16, left, 1, 0, passes_on=True) for left in (-12, 0, -10)]
-    tree = plan_tree((*terms, Addend(1, 17, 1, 1, 0, target=True)), 2, 2, shares_stage=False)
-    assert tree.time == 1 and {leaves(tree.first), leaves(tree.second)} == {
-        frozenset({0, 2}),
-        frozenset({1, 3}),
-    }
-
-
-def test_a_late_term_is_added_last():
-    terms = [Addend(n, 16, 0, 1, ready) for n, ready in enumerate((0, 5, 0, 0))]
-    tree = plan_tree(tuple(terms), 0, 1, shares_stage=False)
-    assert tree.time == 5 and 1 in tree[:2]
-
-
 @pytest.mark.parametrize(
     ("kind", "name", "options", "most"),
     [
@@ -107,3 +98,33 @@ def test_a_late_term_is_added_last():
 )
 def test_the_registers_of_known_cores(kind, name, options, most):
     assert cost_of(kind(name, target="ecp5", **options)).register_bits <= most
+
+
+def test_a_slow_carry_lets_narrow_adders_share_a_stage():
+    fast, slow = (cost_of(Forward2D("bior4.4", bits=16, max_width=64, target=t)) for t in ("xilinx", "ice40"))
+    assert slow.adders == fast.adders and slow.latency < fast.latency
+    assert slow.register_bits < 0.9 * fast.register_bits
+
+
+@pytest.mark.parametrize("shift", [0, 1, 3, 6])
+@pytest.mark.parametrize("right", [0, 2, 3, 4])
+def test_words_of_one_sign_keep_their_sum_with_one_sign_bit(shift, right):
+    values = Range.of_samples(4, True)
+    for x in range(-8, 8):
+        word = Word(Const(x, shape_of(values)), values, "x")
+        a, b = with_one_sign_bit(word, word.shifted(-right), shift)
+        first, second = (value_of(each.value) for each in (a, b))
+        assert first + (second << shift) == x + (x >> right << shift)
+        assert a.range.min <= first <= a.range.max and b.range.min <= second <= b.range.max
+
+
+def value_of(value):
+    seen = []
+
+    async def bench(ctx):
+        seen.append(ctx.get(value))
+
+    simulator = Simulator(Module())
+    simulator.add_testbench(bench)
+    simulator.run()
+    return seen[0]

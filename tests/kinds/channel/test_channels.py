@@ -66,7 +66,7 @@ def test_the_implant(kind, clocks, rng):
         "undecimated": st.sampled_from([False, False, True]),
         "guard_bits": st.integers(0, 1),
         "drop_bits": st.sampled_from([0, 0, 2]),
-        "target": st.sampled_from([None, "ecp5"]),
+        "target": st.sampled_from([None, "ecp5", "ice40"]),
     }),
     st.lists(st.integers(1, 24), min_size=5, max_size=5),
 )  # fmt: skip

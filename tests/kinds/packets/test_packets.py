@@ -59,7 +59,7 @@ def test_blocks_of_every_length(kind, name, channels, levels, rng):
         "dsp": st.booleans(),
         "guard_bits": st.integers(0, 1),
         "drop_bits": st.sampled_from([0, 0, 2]),
-        "target": st.sampled_from([None, "ecp5"]),
+        "target": st.sampled_from([None, "ecp5", "ice40"]),
     }),
     st.lists(st.integers(1, 24), min_size=3, max_size=3),
 )  # fmt: skip
