@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from amaranth import Cat, Mux, Value
+from amaranth import Mux, Value
 
 from intlift.integer.delays import ADDER, MUX, NO_DELAY, Delay
 from intlift.integer.ranges import Range
@@ -18,41 +18,6 @@ from intlift.spec.plan import lanes_of_parity
 
 # A position in the line, counted from the beat's first pixel, and a component.
 OperandKey = tuple[int, int]
-_FREE_BITS = 4
-
-
-class OperandRegister:
-    """A register that holds and clears by the flip-flops' own enable and reset inputs, at no cost in LUTs.
-
-    Such flip-flops cannot share a tile with others, so they are placed further from the carry chain. In the
-    fastest cores the lowest bits have no time for that route, and use gates.
-    """
-
-    def __init__(self, pipe: Pipeline, name: str, values: Range, *, cleared: bool) -> None:
-        self._pipe = pipe
-        options = pipe.options
-        fast = (
-            cleared
-            and options.adders_per_stage == 1
-            and not options.backpressure
-            and not options.line_memories
-        )
-        free = _FREE_BITS if fast and values.bits > 2 * _FREE_BITS else 0
-        self._high = pipe.flop(name, Range(values.min >> free, values.max >> free))
-        self._low = pipe.flop(f"{name}_low", Range(0, (1 << free) - 1)) if free else None
-        whole = Cat(self._low, self._high) if free else self._high
-        self.value = whole.as_signed() if free and values.signed else whole
-
-    def load(self, value: Value, zero: Value | bool, when: Value | None) -> None:
-        """Load `value`, or 0 if `zero`, whenever `when` holds."""
-        free = 0 if self._low is None else len(self._low)
-        high = value.shift_right(free) if free else value
-        self._pipe.load(self._high, high if zero is False else Mux(zero, 0, high), when)
-        if self._low is not None:
-            low = value & ~Value.cast(zero).replicate(free)
-            if when is not None:
-                low = low & when.replicate(free) | self._low & ~when.replicate(free)
-            self._pipe.load(self._low, low)
 
 
 def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
@@ -142,8 +107,8 @@ def registered_operands(
             continue
         name = f"{lift.name}_x{beat.slot(*place)}".replace("-", "m")
         values = Range.union([decisions.range_of(tree, readable), Range(0, 0)])
-        registers[place] = OperandRegister(near.pipe, name, values, cleared=() in decisions.leaves(tree))
-        words[place] = Word(registers[place].value, values, name, near.stage + 1)
+        registers[place] = near.pipe.flop(name, values)
+        words[place] = Word(registers[place], values, name, near.stage + 1)
         # The register that feeds the adders also remembers the sample for the next beat.
         near.history[place] = words[place].value
 
@@ -157,7 +122,9 @@ def registered_operands(
         position = place[0]
         if beat.pixels == 1:
             zero = ~near.has_parity(lift.target) | zero
-        registers[place].load(value, zero, near.now(beat.valid) if position in near.recalled else None)
+        # The flip-flops' own enable and reset inputs hold and clear it, at no cost in LUTs.
+        when = near.now(beat.valid) if position in near.recalled else None
+        near.pipe.load(registers[place], value if zero is False else Mux(zero, 0, value), when)
         if 0 <= position < beat.pixels:
             passing[beat.slot(*place)] = words[place].narrowed(source)
     return replace(beat, lanes=passing), words
