@@ -52,7 +52,8 @@ class TestAtThePins:
                     denoise(port, block, thresholds), by_the_model(scheme, block, thresholds)
                 )
 
-    def test_the_script_writes_only_what_equals_the_model(self, board, scheme, monkeypatch):
+    def test_the_script_writes_only_what_equals_the_model(self, board, scheme, monkeypatch, tmp_path):
+        monkeypatch.chdir(tmp_path)
         monkeypatch.setattr(serial, "Serial", lambda *arguments, **others: connected(board))
         noisy = leads(37)[1][:, :2]
         np.savetxt("in.csv", noisy, "%d", ",")
