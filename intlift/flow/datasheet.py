@@ -8,7 +8,7 @@ from intlift.flow.recipe import Recipe
 from intlift.integer.noise import predicted_noise
 from intlift.rtl import Axi4Stream
 from intlift.rtl.base import Core, cost_of
-from intlift.rtl.link import buffer_beats
+from intlift.rtl.link import buffer_beats, why_no_link
 from intlift.scheme.real import float_ladder
 from intlift.spec.core import named_passes
 from intlift.spec.gains import gain_fields
@@ -41,7 +41,7 @@ def datasheet(
         streams=spec.streams,
         passes=named_passes(spec),
         pins=module_pins(top.ports.values()),
-        buffers={} if spec.kind.why_no_link else buffer_beats(core),
+        buffers={} if why_no_link(spec) else buffer_beats(core),
         vertical_lines=str(spec.options.vertical).splitlines() if spec.options.vertical else [],
         fields=spec.kind.fields(spec) | gain_fields(spec),
         registers=spec.kind.registers(spec.options),

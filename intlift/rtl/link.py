@@ -34,6 +34,12 @@ def waiting_rows(forward: Schedule) -> dict[int, int]:
     return dict(sorted(most.items()))
 
 
+def why_no_link(spec: CoreSpec) -> str | None:
+    if spec.kind.why_no_link is None and not spec.options.backpressure:
+        return "a Link needs a core with backpressure"
+    return spec.kind.why_no_link
+
+
 def buffer_beats(core: Core) -> dict[int, int]:
     """For each level, the depth of its FIFO. A spare row lets both cores run at once."""
     options = without_pad(core.spec.options)
@@ -55,11 +61,9 @@ class Link(wiring.Component):
     """
 
     def __init__(self, core: Core) -> None:
-        if refusal := (core.spec.kind if isinstance(core, Core) else Kind).why_no_link:
+        if refusal := why_no_link(core.spec) if isinstance(core, Core) else Kind.why_no_link:
             raise InputError(refusal)
         options = core.spec.options
-        if not options.backpressure:
-            raise InputError("a Link needs a core with backpressure, whose planes are all of one size")
         self._spec = CoreSpec(core.spec.scheme, dataclasses.replace(options, inverse=False, lossy=False))
         self._has_one_stream = self._spec.ports_for("coefficients")[0].level is None
         self._delay = cost_of(core).latency_rows

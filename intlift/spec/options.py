@@ -80,7 +80,7 @@ class CoreOptions:
     )
     backpressure: bool = switch(True, _SPEED, "Leave out every tready.", "--no-backpressure")
     adders_per_stage: int = option(
-        1, Declaration(_SPEED, "Adders between registers. More is smaller and slower.", number(1, 64), "N")
+        1, Declaration(_SPEED, "A stage's time, in adders. More is smaller and slower.", number(1, 64), "N")
     )
     dsp: bool = switch(False, _SPEED, "Use multipliers in place of shifts and adds.")
     max_width: int | None = option(

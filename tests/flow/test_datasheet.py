@@ -196,3 +196,9 @@ def test_two_processes_draw_the_same_bytes_without_matplotlib(tmp_path, monkeypa
 def test_a_label_stays_text():
     svg = ElementTree.fromstring(block_diagram("a < b & c", [Block("</svg>", inputs=(Arrow('"x"'),))]))
     assert [text.text for text in svg.iterfind("{*}text")] == ["a < b & c", "</svg>", '"x"']
+
+
+@pytest.mark.parametrize("backpressure", [True, False])
+def test_a_link_is_offered_only_where_it_works(backpressure, tmp_path):
+    intlift.build("5/3", tmp_path, bits=8, name="core", backpressure=backpressure, check=False, **IMAGE)
+    assert ("intlift.rtl.Link" in (tmp_path / "core.md").read_text()) == backpressure

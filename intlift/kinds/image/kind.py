@@ -24,7 +24,7 @@ class ImageKind(Kind):
     datasheet = "intlift.kinds.image:datasheet.md"
     c_header = "intlift.kinds.image:model.h"
     c_model = "intlift.kinds.image:model.c"
-    why_no_link: str | None = "a Link needs a core with backpressure, whose planes are all of one size"
+    why_no_link: str | None = "a Link needs a core whose planes are all of one size"
     module_suffix = "_2d"
 
     def conflicts(self, options: CoreOptions) -> Iterator[str]:
