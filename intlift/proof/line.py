@@ -50,9 +50,10 @@ def prove_line(machine: Machine, transform: Transform, ports: tuple[Slots, Slots
             reach, retries = 2 * reach + lanes, retries - 1
         except NotProved:
             others = next((likely for likely in guesses if likely[0] is claims.checking), [])
-            if len(others) < 2:
+            if len(others) < 2 and not any(each.is_optional for each in others):
                 raise
             del others[0]
+            guesses = [likely for likely in guesses if likely]
 
 
 def _check_sources(machine: Machine) -> None:

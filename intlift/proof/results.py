@@ -35,6 +35,8 @@ class Result(NamedTuple):
     low: int
     signed: bool
     signs: tuple[int, int]
+    # The proof may do without it: the row only repeats earlier values, so the core need not compute it.
+    is_optional: bool = False
 
 
 def find_results(
@@ -56,15 +58,15 @@ def find_results(
     used = live.intersection(itertools.chain(*words))
     finder = _Finder(words, {bit: bytes(values[bit] for values in run) for bit in used}, slots.lanes)
     steps = {row: stage.parity for row, stage in enumerate(transform.stages, 1) if stage.parity is not None}
-    results = []
+    results: list[list[Result]] = []
     for row, parity in steps.items():
         for lane in range(parity % slots.lanes, slots.lanes, 2):
-            if not _is_new(table, row, lane, slots.lanes):
-                continue
+            is_new = _is_new(table, row, lane, slots.lanes)
             # The low bits that the final rounding ignores may not be kept at all.
             for low in range(max(1, transform.rounded_bits * (row == max(steps)))):
                 found = finder.matches(row, lane, low, table[row], transform.ranges[False][row])
-                if likely := _likely(machine, [each for each in found if each.station <= last]):
+                matches = [each for each in found if each.station <= last]
+                if likely := _likely(machine, matches if is_new else _made_again(machine, matches, results)):
                     results.append(likely)
                     break
     if wrong := _wrong_output(machine, ports[1], run[last:], table[-1], given):
@@ -74,11 +76,27 @@ def find_results(
     return results
 
 
+def _made_again(machine: Machine, matches: list[Result], earlier: list[list[Result]]) -> list[Result]:
+    """Those from an adder after the results so far. It is only as wide as the old values that it repeats."""
+    station = min((likely[0].station for likely in earlier if likely[0].row == earlier[-1][0].row), default=0)
+    taken = {bit for likely in earlier for bit in likely[0].bits}
+    return [
+        match._replace(is_optional=True)
+        for match in matches
+        if match.station >= station
+        and match.bits[-1] not in taken
+        and machine.terms.nodes[match.bits[-1]][0] == "bit"
+    ]
+
+
 def _likely(machine: Machine, matches: list[Result]) -> list[Result]:
     """The first word, and each sum. One that lacks only a last small term can match on all the samples."""
     terms = machine.terms
     chosen: dict[int | None, Result] = {}
-    for match in sorted(matches, key=lambda match: (match.station, max(match.bits), -len(match.bits))):
+    # A slice of a word can match too, if the samples were all small.
+    slices = {(match.station, match.bits[:n]) for match in matches for n in range(len(match.bits))}
+    whole = [match for match in matches if (match.station, match.bits) not in slices]
+    for match in sorted(whole, key=lambda match: (match.station, max(match.bits), -len(match.bits))):
         operator, word, *_ = terms.nodes[match.bits[-1]]
         if operator == "bit" or not chosen:
             chosen.setdefault(word if operator == "bit" else None, match)
@@ -177,5 +195,8 @@ class _Finder(NamedTuple):
                 # A word may have more bits than its range needs, or fewer than the bounds here allow for.
                 wanted = [*columns, *[fill] * len(seen)]
                 count = next((n for n, column in enumerate(seen) if column != wanted[n]), len(seen))
-                if count and set(columns[count:]) <= {seen[count - 1] if signed else fill}:
+                is_whole = count and set(columns[count:]) <= {seen[count - 1] if signed else fill}
+                # Its top bits go unread if the next step only needs it modulo a power of two.
+                is_cut_short = count and len(seen) >= len(columns) and not any(seen[count : len(columns)])
+                if is_whole or is_cut_short:
                     yield lag, name, word[start : start + count]

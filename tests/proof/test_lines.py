@@ -17,6 +17,7 @@ from tests.proof.cores import edited, report_of, says, written
 
 pytestmark = [pytest.mark.needs("yosys"), pytest.mark.filterwarnings("ignore:samples of 24 bits")]
 slow = pytest.mark.slow
+ONE_LANE_INVERSE = {"bits": 12, "inverse": True, "samples_per_clock": 1, "adders_per_stage": 2}
 GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop_bits": 2}
 
 
@@ -30,6 +31,11 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
         ("5/3", GUARDED | {"inverse": True}),
         pytest.param("5/3", GUARDED, marks=slow),
         pytest.param("tuned", {"bits": 12, "adders_per_stage": 3}, marks=slow),
+        pytest.param("bior2.4", {"bits": 8}, id="a step that only brings back old values"),
+        pytest.param("5/3", ONE_LANE_INVERSE, id="a result whose top bit is never read"),
+        pytest.param(
+            "bior2.4", ONE_LANE_INVERSE | {"signed": False}, id="a slice that passes for a result", marks=slow
+        ),
         pytest.param("haar", {"bits": 2}, marks=slow),
         pytest.param(
             "bior3.3", {"bits": 16, "inverse": True, "adders_per_stage": 3, "carry_bits": 9}, marks=slow
