@@ -60,13 +60,14 @@ def find_results(
     steps = {row: stage.parity for row, stage in enumerate(transform.stages, 1) if stage.parity is not None}
     results: list[list[Result]] = []
     for row, parity in steps.items():
+        before = [likely[0] for likely in results if likely[0].row == results[-1][0].row]
         for lane in range(parity % slots.lanes, slots.lanes, 2):
             is_new = _is_new(table, row, lane, slots.lanes)
             # The low bits that the final rounding ignores may not be kept at all.
             for low in range(max(1, transform.rounded_bits * (row == max(steps)))):
                 found = finder.matches(row, lane, low, table[row], transform.ranges[False][row])
                 matches = [each for each in found if each.station <= last]
-                if likely := _likely(machine, matches if is_new else _made_again(machine, matches, results)):
+                if likely := _likely(machine, _made_from(machine, matches, before, is_new=is_new)):
                     results.append(likely)
                     break
     if wrong := _wrong_output(machine, ports[1], run[last:], table[-1], given):
@@ -76,17 +77,33 @@ def find_results(
     return results
 
 
-def _made_again(machine: Machine, matches: list[Result], earlier: list[list[Result]]) -> list[Result]:
-    """Those from an adder after the results so far. It is only as wide as the old values that it repeats."""
-    station = min((likely[0].station for likely in earlier if likely[0].row == earlier[-1][0].row), default=0)
-    taken = {bit for likely in earlier for bit in likely[0].bits}
-    return [
-        match._replace(is_optional=True)
-        for match in matches
-        if match.station >= station
-        and match.bits[-1] not in taken
-        and machine.terms.nodes[match.bits[-1]][0] == "bit"
+def _made_from(
+    machine: Machine, matches: list[Result], before: list[Result], *, is_new: bool
+) -> list[Result]:
+    """Those that the results `before` feed: away from the ends, an earlier partial sum can match too.
+
+    A row that only repeats old values needs a result only if an adder makes it, since that may be narrow.
+    """
+    sources = {bit for result in before for bit in result.bits}
+    fed = [
+        each for each in matches if each.bits[-1] not in sources and _reads(machine, each.bits[-1], sources)
     ]
+    if is_new:
+        return fed or matches
+    return [each._replace(is_optional=True) for each in fed if machine.terms.nodes[each.bits[-1]][0] == "bit"]
+
+
+def _reads(machine: Machine, term: int, sources: set[int]) -> bool:
+    """Whether it depends on any of them, through logic and registers."""
+    seen, nearest = set(), {term}
+    while nearest and nearest.isdisjoint(sources):
+        seen |= nearest
+        nearest = {
+            earlier
+            for each in nearest
+            for earlier in ([machine.next[each]] if each in machine.next else machine.terms.operands(each))
+        } - seen
+    return bool(nearest)
 
 
 def _likely(machine: Machine, matches: list[Result]) -> list[Result]:

@@ -36,6 +36,13 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
         pytest.param(
             "bior2.4", ONE_LANE_INVERSE | {"signed": False}, id="a slice that passes for a result", marks=slow
         ),
+        pytest.param("bior1.5", {"bits": 8}, id="a partial sum that passes for old values", marks=slow),
+        pytest.param(
+            "spline1.9",
+            {"bits": 10, "mode": "clamp"},
+            id="a partial sum that passes for a result",
+            marks=slow,
+        ),
         pytest.param("haar", {"bits": 2}, marks=slow),
         pytest.param(
             "bior3.3", {"bits": 16, "inverse": True, "adders_per_stage": 3, "carry_bits": 9}, marks=slow
