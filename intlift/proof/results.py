@@ -84,7 +84,7 @@ def _made_from(
 
     A row that only repeats old values needs a result only if an adder makes it, since that may be narrow.
     """
-    sources = {bit for result in before for bit in result.bits}
+    sources = {bit for result in before for bit in result.bits} or set(machine.inputs["s_axis_tdata"])
     fed = [
         each for each in matches if each.bits[-1] not in sources and _reads(machine, each.bits[-1], sources)
     ]

@@ -43,6 +43,7 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
             id="a partial sum that passes for a result",
             marks=slow,
         ),
+        pytest.param("coif1", {"bits": 3, "inverse": True}, id="a first step that seldom acts", marks=slow),
         pytest.param("haar", {"bits": 2}, marks=slow),
         pytest.param(
             "bior3.3", {"bits": 16, "inverse": True, "adders_per_stage": 3, "carry_bits": 9}, marks=slow
