@@ -46,6 +46,9 @@ class _Reading:
 
     def _word(self, operator: str, a: Bits, b: Bits) -> Form:
         forms = self._forms
+        if operator == "add":
+            # An adder may leave out its operands' top bits. This notes the bounds of the sum with them.
+            forms.sum((self._bits[a[0]], 1), (self._bits[b[0]], 1))
         if operator != "mul":
             total = forms.sum((self._operand(a), 1), (self._operand(b), 1 if operator == "add" else -1))
         elif is_constant(a) or is_constant(b):

@@ -126,5 +126,6 @@ class Forms:
         half = 1 << width - 1
         reduced = {atom: (weight + half) % (2 * half) - half for atom, weight in form.weights.items()}
         options = self.bounded(form.weights), self.bounded(_combined([(reduced, 1)]))
-        best = min(options, key=lambda option: option.high - option.low)
-        return self.sum((best, 1), plus=-(best.low + half >> width << width))
+        centred = [self.sum((each, 1), plus=-(each.low + half >> width << width)) for each in options]
+        # One that fits is the word's own signed value, so its sign bit is the same as in any other sum.
+        return min(centred, key=lambda each: (each.high >= half, each.high - each.low))
