@@ -131,6 +131,7 @@ class Sequencer(wiring.Component):
             level_after = Mux(turn.gives_low, level + 1, 1)
         from_stream = real[0] & (1 if schedule.inverse else level == 1)
 
+        always_in_columns = schedule.vertical_levels == schedule.levels
         wait, prepare, setup, lookup, fetch, check, decide, run, store, resting = states.values()
         set_up = setup & (level == schedule.levels)
         begins = decide & ~finished & ~goes_deeper & (filled | ~takes_low)
@@ -154,7 +155,7 @@ class Sequencer(wiring.Component):
                 filled.eq(self.filled | filled & ~(begins & takes_low)),
                 fresh.eq(wait | fresh & ~(self.step & turn.gives_row)),
                 deepest.eq(level == self.levels),
-                turn.in_columns.eq(at_most(level, schedule.vertical_levels)),
+                turn.in_columns.eq(always_in_columns or at_most(level, schedule.vertical_levels)),
             ]
             with m.If(decide):
                 m.d.sync += [
@@ -231,10 +232,14 @@ class Sequencer(wiring.Component):
         left = Signal(SIZE_BITS + 1, reset_less=True)
         entry = Cat(left, ~turn.odd_row, turn.real_rows[:-1])
         stored = self._table(m, "heights", level, entry, states[_State.SETUP] | states[_State.STORE])
+        # The state setup, at a level that runs down the columns. As gates it would slow `left`'s enable.
+        halving = Signal()
+        deepest = self._layout.schedule.vertical_levels
         with m.If(self.advance):
+            m.d.sync += halving.eq(states[_State.PREPARE] & (deepest > 0) | halving & (level != deepest))
             with m.If(states[_State.WAIT]):
                 m.d.sync += [left.eq(self.height), turn.odd_row.eq(1), turn.real_rows.eq(0)]
-            with m.Elif(states[_State.SETUP] & at_most(level, self._layout.schedule.vertical_levels)):
+            with m.Elif(halving):
                 m.d.sync += left.eq(left >> 1)
             with m.Elif(states[_State.FETCH]):
                 m.d.sync += Cat(left, turn.odd_row, turn.real_rows[1:]).eq(stored)
