@@ -21,7 +21,7 @@ from intlift.tuning.ends import condition_under, denoised_peak
 from intlift.tuning.ladders import Entrant, Pool
 
 # The condition of three levels should stay below this, or else near that of a line with no ends.
-_CONDITION, _OVER_THE_BANKS_OWN = 5.5, 1.3
+_CONDITION, _OVER_THE_BANKS_OWN = 5.5, 1.08
 # What denoising leaves at the ends should stay below this many times the noise's RMS.
 _PEAK = 1.8
 # Halving the condition is worth a fifth more logic; or a twentieth, under an edge rule that the user chose.
