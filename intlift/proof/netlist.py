@@ -159,7 +159,7 @@ class _Reader:
     def _declare_block(
         self, name: str, cell: dict[str, Any], driven: set[Any]
     ) -> tuple[Block, str, list[str]]:
-        """The block, the prefix of this cell's pins in it, and which of them are inputs."""
+        """The block, the prefix of this cell's pins in it, and which of them are to be compared."""
         kind, pins = cell["type"], cell["connections"]
         if kind.startswith("$mem"):
             name = cell["parameters"]["MEMID"].removeprefix("\\")
@@ -174,11 +174,13 @@ class _Reader:
             held = self._name_of(pins.get("Q", [None])[0])
             raise NotProved(f"{held} is neither logic nor a plain register, but Yosys's {kind}")
         block = self.netlist.blocks[name] = Block({"type": kind, **cell["parameters"]})
-        # A primitive's pins have no declared direction: one that nothing else drives is an output.
-        inputs = [pin for pin, nets in pins.items() if any(n in self._bits or n in driven for n in nets)]
-        for pin in pins.keys() - inputs:
-            self._drive(pins[pin], self._terms.variable(f"{name}.{pin}", len(pins[pin])))
-        return block, "", inputs
+        # A primitive's pins have no declared direction. So all are compared, and a net that only primitives
+        # touch is named after the first of its pins.
+        for pin, nets in sorted(pins.items()):
+            for index, net in enumerate(nets):
+                if net not in self._bits and net not in driven and not isinstance(net, str):
+                    self._drive([net], (self._terms.variable_bit(f"{name}.{pin}", index),))
+        return block, "", list(pins)
 
     def _connect_block(self, block: Block, prefix: str, inputs: list[str], cell: dict[str, Any]) -> None:
         pins = {pin: self._read(cell["connections"][pin]) for pin in inputs}

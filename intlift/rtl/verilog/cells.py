@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from amaranth import Const, Instance, Shape, Signal, Value
 from amaranth.hdl import MemoryInstance
 
+from intlift.rtl.verilog.assignments import target_bits
 from intlift.rtl.verilog.attributes import POWERS_UP, SECTION, attribute_text, literal
 from intlift.rtl.verilog.expressions import TRUE, Expressions, bare, constant, part
 from intlift.rtl.verilog.hierarchy import Place
@@ -81,34 +82,37 @@ def _initial(name: str, width: int, contents: Sequence[int]) -> list[str]:
     return [f"integer {index};", f"initial {loop} {name}[{index}] = {constant(0, width)};"]
 
 
-def write_instance(logic: Scope, place: Place) -> list[tuple[Value, str]]:
-    """Returns what each of its outputs is connected to, and the wire that has that output."""
+def write_instance(logic: Scope, place: Place) -> None:
     instance: Instance = place.fragment
     signals = [s for value, kind in instance.ports.values() if kind == "o" for s in value._lhs_signals()]
     section = logic.section_of(signals[0], place) if signals else place.section
-    net = logic.add(f"{place.prefix}_cell", 0, section, min((s.duid for s in signals), default=0))
+    net = logic.add(place.qualified(place.instance), 0, section, min((s.duid for s in signals), default=0))
     net.kept = not net.guard
     logic.subject = net
-    outputs = []
     connections = []
     for port, (value, kind) in instance.ports.items():
         if not isinstance(value, Value):
             raise NotImplementedError("an instance's connection to a pin has no Verilog form here")
-        if kind == "o":
-            wire: Net = logic.add(f"{net.name}_{port}", len(value), section, net.order)
-            wire.declaration = f"wire {bit_range(len(value))}{wire.name}"
-            wire.sources.append(net.name)
-            outputs.append((value, wire.name))
-        text = wire.name if kind == "o" else bare(logic.expressions.whole(value))
+        text = _output(logic, place, value, net) if kind == "o" else bare(logic.expressions.whole(value))
         net.sources.append(text)
         connections.append(f".{port}({text})")
     parameters = [f".{name}({_parameter(value)})" for name, value in instance.parameters.items()]
     head = attribute_text(instance.attrs) + instance.type
-    if parameters:
-        net.lines = [f"{head} #(", *_listed(parameters), f") {net.name} (", *_listed(connections), ");"]
+    if len(parameters) > 1:
+        opening = [f"{head} #(", *_listed(parameters), f") {net.name} ("]
     else:
-        net.lines = [f"{head} {net.name} (", *_listed(connections), ");"]
-    return outputs
+        opening = [" ".join([head, *(f"#({text})" for text in parameters), f"{net.name} ("])]
+    net.lines = [*opening, *_listed(connections), ");"]
+
+
+def _output(logic: Scope, place: Place, target: Value, instance: Net) -> str:
+    """The bits that an output of the instance drives."""
+    texts = []
+    for signal, low, high, *_ in target_bits(target, 0, len(target), (), target, 0):
+        net = logic.driven(signal, place)
+        net.sources.append(instance.name)
+        texts.append(part(net.name, net.width, low, high))
+    return texts[0] if len(texts) == 1 else f"{{{', '.join(reversed(texts))}}}"
 
 
 def _parameter(value: Any) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from amaranth import Signal, Value
+from amaranth import Instance, Signal, Value
 from amaranth.hdl import Fragment, MemoryInstance
 from amaranth.hdl._xfrm import TransformedElaboratable
 from amaranth.lib import wiring
@@ -24,6 +24,8 @@ class Place:
     section: str = CONTROL
     # Under an inserted enable or reset, which Amaranth applies to a primitive's plain form only.
     transformed: bool = False
+    # An instance's own name. The signals that it drives are named as its parent's are.
+    instance: str = "cell"
 
     def qualified(self, name: str) -> str:
         name = name.lstrip("$") or "flag"
@@ -34,7 +36,9 @@ class Place:
             origins = fragment.origins or ()
             transformed = self.transformed or any(isinstance(o, TransformedElaboratable) for o in origins)
             child = replace(self, fragment=fragment, transformed=transformed)
-            if given != _UNNAMED:
+            if isinstance(fragment, Instance):
+                child = replace(child, instance=given or fragment.type.lower())
+            elif given != _UNNAMED:
                 prefix = self.qualified(given or type((*origins, fragment)[0]).__name__.lower())
                 is_leaf = isinstance(fragment, MemoryInstance) or child.primitive is not None
                 child = replace(child, prefix=prefix, section=self.section if is_leaf else prefix)

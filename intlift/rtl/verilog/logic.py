@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from amaranth import Const, Instance, Signal
 from amaranth.hdl import DriverConflict, Format, MemoryInstance
 
-from intlift.rtl.verilog.assignments import Assignment, assignments_of, fields_of, target_bits, tests_of
+from intlift.rtl.verilog.assignments import Assignment, assignments_of, fields_of, tests_of
 from intlift.rtl.verilog.attributes import POWERS_UP, SECTION, attribute_text
 from intlift.rtl.verilog.cells import write_instance, write_memory
 from intlift.rtl.verilog.expressions import Expressions, bare, constant, part
@@ -108,8 +108,7 @@ class Logic:
             if isinstance(place.fragment, MemoryInstance):
                 write_memory(self, place)
             elif isinstance(place.fragment, Instance):
-                for target, wire in write_instance(self, place):
-                    self._connect(target, wire)
+                write_instance(self, place)
         for drivers in self._drivers.values():
             self._write_signal(drivers)
 
@@ -131,13 +130,6 @@ class Logic:
             for value, kind in fragment.ports.values():
                 for signal in value._lhs_signals() if kind == "o" else ():
                     self.driven(signal, place)
-
-    def _connect(self, target: Signal, wire: str) -> None:
-        for signal, low, high, _, _, start in target_bits(target, 0, len(target), (), target, 0):
-            net = self.own[signal.duid][1]
-            text = part(wire, len(target), start, start + high - low)
-            net.lines.append(f"assign {part(net.name, net.width, low, high)} = {text};")
-            net.sources.append(text)
 
     def _write_primitive(self, place: Place) -> None:
         assert place.primitive is not None
