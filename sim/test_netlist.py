@@ -1,12 +1,16 @@
 """The synthesised netlist, in the FPGA's own cells, against the golden model's vectors."""
 
+import itertools
 import json
 import re
 from pathlib import Path
 
 import pytest
+from amaranth.lib import wiring
 
 from intlift.families import FAMILIES
+from intlift.rtl.vendor.xilinx import ternary_adder
+from intlift.rtl.verilog.writer import module_text
 from intlift.tools import find_tool, run_tool
 
 pytestmark = pytest.mark.needs("yosys", "iverilog")
@@ -107,29 +111,72 @@ def test_the_gowin_netlist_equals_the_model(cli, small_stimulus):
     assert verdict(core, "-I.", "flat.v") == "PASS"
 
 
+def xilinx_cells():
+    run_tool([find_tool("yosys"), "-q", "-p", "write_file cells.v +/xilinx/cells_sim.v"], Path("core"))
+    return "cells.v"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "db2 --bits 9 --tune",
+        "db3 --bits 7 --unsigned --inverse --adders-per-stage 2",
+        "bior4.4 --bits 6 --2d --max-width 8 --scale drop",
+    ],
+)
+def test_xilinx_adders_of_three_words_equal_their_plain_twins(arguments, cli, small_stimulus):
+    core = build(cli, f"{arguments} --target xilinx")
+    assert "LUT6_2" in Path("core", core["verilog"]).read_text()
+    assert verdict(core, "-DSYNTHESIS", core["verilog"], xilinx_cells()) == "PASS"
+
+
+@pytest.mark.parametrize("signs", list(itertools.product((1, -1), repeat=2)))
+@pytest.mark.parametrize("bits", [1, 4, 5])
+def test_a_xilinx_adder_of_three_words_is_right_for_all_inputs(bits, signs, tmp_path, monkeypatch):
+    class Adder(wiring.Component):
+        x: wiring.In(3 * bits)
+        y: wiring.Out(bits)
+
+        def elaborate(self, platform):
+            return ternary_adder(*(self.x.word_select(n, bits) for n in range(3)), signs, self.y)
+
+    monkeypatch.chdir(tmp_path)
+    Path("core").mkdir()
+    Path("core/adder.v").write_text(module_text(Adder(), "adder"))
+    a, b, c = (f"x[{n * bits} +: {bits}]" for n in range(3))
+    Path("core/tb.v").write_text(f"""
+        module adder_tb;
+          integer x, wrong = 0;
+          wire [{bits - 1}:0] y;
+          wire [{bits - 1}:0] due = {a} + {signs[0]} * {b} + {signs[1]} * {c};
+          adder core(.aclk(1'b0), .aresetn(1'b1), .x(x[{3 * bits - 1}:0]), .y(y));
+          initial begin
+            for (x = 0; x < {8**bits}; x = x + 1) #1 wrong = wrong + (y !== due);
+            if (wrong) $display("FAIL"); else $display("PASS");
+          end
+        endmodule""")
+    assert verdict({"module": "adder", "testbench": "tb.v"}, "adder.v", xilinx_cells()) == "PASS"
+
+
 @pytest.mark.slow
 def test_xilinx_multipliers_absorb_their_registers(cli, small_stimulus):
     core = build(cli, "bior4.4 --scale drop --bits 12 --dsp --target xilinx")
-    netlist(
-        core,
-        "synth_xilinx -flatten -noiopad -noclkbuf",
-        "write_json n.json",
-        "write_file cells.v +/xilinx/cells_sim.v",
-    )
+    netlist(core, FAMILIES["xilinx"].synthesis, "write_json n.json")
     cells = json.loads(Path("core/n.json").read_text())["modules"][core["module"]]["cells"].values()
     blocks = [cell["parameters"] for cell in cells if cell["type"] == "DSP48E1"]
     assert len(blocks) == 4
     for block in blocks:
         for registers in (("AREG", "BREG", "ADREG"), ("MREG", "PREG")):
             assert any(int(block[name], 2) for name in registers)
-    assert verdict(core, "-I.", "netlist.v", "cells.v") == "PASS"
+    assert verdict(core, "-I.", "netlist.v", xilinx_cells()) == "PASS"
 
 
 @pytest.mark.slow
 def test_a_xilinx_block_ram_feeds_nothing_but_registers_with_no_reset(cli):
     """Yosys does not move them into the block, as Vivado does, so this checks their form."""
     core = build(cli, "5/3 --bits 12 --2d --max-width 2000 --target xilinx")
-    netlist(core, "synth_xilinx -flatten -noiopad -noclkbuf", "write_json n.json")
+    netlist(core, FAMILIES["xilinx"].synthesis, "write_json n.json")
     cells = list(json.loads(Path("core/n.json").read_text())["modules"][core["module"]]["cells"].values())
 
     def bits(cell, direction):

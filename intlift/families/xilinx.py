@@ -9,6 +9,7 @@ XILINX = Family(
     synthesis="synth_xilinx -flatten -noiopad -noclkbuf",
     cells={
         "LUT?": ("luts", 1),
+        "LUT6_2": ("luts", 1),
         "INV": ("luts", 1),
         "SRL*": ("luts", 1),
         "RAM*M": ("luts", 4),
@@ -18,4 +19,6 @@ XILINX = Family(
         "RAMB36*": ("rams", 2),
         "DSP48*": ("dsps", 1),
     },
+    primitives=frozenset({"ternary_adder"}),
+    free_subtraction=True,
 )

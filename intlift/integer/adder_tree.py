@@ -38,10 +38,9 @@ class Addend(NamedTuple):
 
 
 class Adder(NamedTuple):
-    """Each input is another adder, or the index of an addend. The sum has `settled` then in its `stage`."""
+    """Each input is another adder, or the index of an addend. The sum is ready `settled` into its `stage`."""
 
-    first: "Adder | int"
-    second: "Adder | int"
+    inputs: tuple["Adder | int", ...]
     stage: int
     settled: int
 
@@ -58,39 +57,40 @@ class _Shape(NamedTuple):
 class _Way(NamedTuple):
     """One way to a partial sum, and its cost in bits of registers.
 
-    Its bit at the place `p` settles by the time `wave + p * carry`, unless it comes from a register.
+    Its bit at the place `p` settles by the time `lowest + p * carry`, unless it comes from a register.
     """
 
     cost: float
     tree: Adder | int
-    wave: float = -math.inf
+    lowest: float = -math.inf
 
 
 _NO_WAY = _Way(math.inf, 0)
 
 
 def leaves(tree: Adder | int) -> frozenset[int]:
-    return frozenset([tree]) if isinstance(tree, int) else leaves(tree.first) | leaves(tree.second)
+    return frozenset([tree]) if isinstance(tree, int) else frozenset().union(*map(leaves, tree.inputs))
 
 
 @functools.lru_cache(maxsize=1024)
 def plan_tree(
-    addends: tuple[Addend, ...], dropped: int, time: StageTime, *, shares_stage: bool
+    addends: tuple[Addend, ...], dropped: int, time: StageTime, *, shares_stage: bool, ternary: bool = False
 ) -> Adder | int:
     """A tree for the sum of the addends, whose lowest `dropped` bits are not wanted.
 
     With `shares_stage`, time that is left in the last stage saves registers after it.
+    With `ternary`, an adder may have three inputs, for the area and the time of two.
     """
     if len(addends) == 1:
         return 0
-    planner = _Planner(addends, dropped, time)
+    planner = _Planner(addends, dropped, time, ternary)
     shares = (0.0, 0.4, 1.0) if len(addends) <= _MANY_TERMS else (0.4,)
-    stages = _likely_stages(addends, time.adders)
+    stages = _likely_stages(addends, time.adders, 3 if ternary else 2)
     ways = list(itertools.product(planner.orders(), shares))
     while not (trees := [tree for order, share in ways for tree in planner.trees(order, share, stages)]):
         stages += 1
     # A stage delays both bands.
-    worth_of_an_adder = shares_stage * 2 * addends[-1].bits / max(1, planner.slots - 1)
+    worth_of_an_adder = shares_stage * 2 * addends[-1].bits / max(1, planner.tiers - 1)
 
     def merit(tree: Adder) -> tuple[int, float]:
         spare_adders = max(0, time.capacity - tree.settled) // ADDER_TIME
@@ -99,36 +99,37 @@ def plan_tree(
     return min(trees, key=merit)
 
 
-def _first_slot(addend: Addend, slots: int) -> int:
-    return addend.stage * slots + min(slots, addend.delay.first // ADDER_TIME)
+def _first_tier(addend: Addend, tiers: int) -> int:
+    return addend.stage * tiers + min(tiers, addend.delay.first // ADDER_TIME)
 
 
-def _likely_stages(addends: Sequence[Addend], adders_per_stage: int) -> int:
-    """Those of adding the earliest two, again and again."""
-    slots = [_first_slot(addend, adders_per_stage) for addend in addends]
-    while len(slots) > 1:
-        slots.sort()
-        slots[:2] = [slots[1] + 1]
-    return -(-slots[0] // adders_per_stage)
+def _likely_stages(addends: Sequence[Addend], adders_per_stage: int, inputs: int) -> int:
+    """Those of adding the earliest terms, again and again."""
+    tiers = [_first_tier(addend, adders_per_stage) for addend in addends]
+    while len(tiers) > 1:
+        tiers.sort()
+        tiers[:inputs] = [tiers[:inputs][-1] + 1]
+    return -(-tiers[0] // adders_per_stage)
 
 
 class _Planner:
-    """A stage has a *slot* for each adder that could lie in a row in it, if their carries took no time."""
+    """A stage has a *tier* for each adder that could lie in a row in it, if their carries took no time."""
 
-    def __init__(self, addends: Sequence[Addend], dropped: int, time: StageTime) -> None:
+    def __init__(self, addends: Sequence[Addend], dropped: int, time: StageTime, ternary: bool) -> None:
         self._addends = addends
         self._dropped = dropped
         self._time = time
+        self._ternary = ternary
         self._capacity = time.capacity
         self._uses = Counter(addend.source for addend in addends)
         self._shape = functools.cache(self._shape_of)
-        self.slots = self._capacity // ADDER_TIME
+        self.tiers = self._capacity // ADDER_TIME
 
     def orders(self) -> list[tuple[int, ...]]:
         """Terms of like size make narrow adders, and those of like time make a shallow tree."""
         keys = [
             lambda a: (a.target, a.bits + a.left),
-            lambda a: (-_first_slot(a, self.slots), a.target, a.bits + a.left),
+            lambda a: (-_first_tier(a, self.tiers), a.target, a.bits + a.left),
         ]
         if len(self._addends) <= _MANY_TERMS:
             keys += [
@@ -141,28 +142,28 @@ class _Planner:
         return list(dict.fromkeys(orders))
 
     def trees(self, order: tuple[int, ...], share: float, stages: int) -> Iterator[Adder]:
-        """The cheapest tree that ends in each slot. A term pays `share` of its source's registers."""
-        slots = range(stages * self.slots)
-        # For each run of terms, and each slot: the cheapest way to have their sum ready for it.
+        """The cheapest tree that ends in each tier. A term pays `share` of its source's registers."""
+        tiers = range(stages * self.tiers)
+        # For each run of terms, and each tier: the cheapest way to have their sum ready for it.
         best: dict[tuple[int, int], list[_Way]] = {}
         shapes = {}
         for place, index in enumerate(order):
             shapes[place, place + 1] = self._shape(frozenset([index]))
-            best[place, place + 1] = [self._reading(index, slot, share) for slot in slots]
+            best[place, place + 1] = [self._reading(index, tier, share) for tier in tiers]
         made: list[_Way] = []
         for count in range(2, len(order) + 1):
             for start in range(len(order) - count + 1):
                 end = start + count
                 shape = shapes[start, end] = self._shape(frozenset(order[start:end]))
-                made = [_NO_WAY] * len(slots)
-                for split in range(start + 1, end):
-                    first, second = shapes[start, split], shapes[split, end]
-                    bits = _adder_bits(first, second, shape)
-                    adder = self._time.adder(bits, subtracts=first.sign != second.sign)
-                    for slot, (a, b) in enumerate(zip(best[start, split], best[split, end], strict=True)):
-                        cost = a.cost + b.cost + _ADDER_BIT * bits
-                        if cost < made[slot].cost:
-                            made[slot] = self._adding(a, b, cost, slot, adder, shape.top) or made[slot]
+                made = [_NO_WAY] * len(tiers)
+                for runs in self._splits(start, end):
+                    parts = [shapes[run] for run in runs]
+                    bits = _adder_bits(parts, shape)
+                    adder = self._time.adder(bits, subtracts=len({part.sign for part in parts}) > 1)
+                    for tier, ways in enumerate(zip(*(best[run] for run in runs), strict=True)):
+                        cost = sum(way.cost for way in ways) + _ADDER_BIT * bits
+                        if cost < made[tier].cost:
+                            made[tier] = self._adding(ways, cost, tier, adder, shape.top) or made[tier]
                 best[start, end] = self._waiting(made, shape.top - shape.low)
         yield from (way.tree for way in made if isinstance(way.tree, Adder))
 
@@ -175,42 +176,53 @@ class _Planner:
                 source = self._addends[node].source
                 last_reads[source] = max(last_reads[source], stage)
                 return 0
-            first, second, both = (self._shape(leaves(each)) for each in (node.first, node.second, node))
-            own = _ADDER_BIT * _adder_bits(first, second, both)
-            own += (both.top - both.low) * (stage - node.stage)
-            return own + cost_of(node.first, node.stage) + cost_of(node.second, node.stage)
+            whole, *parts = (self._shape(leaves(each)) for each in (node, *node.inputs))
+            own = _ADDER_BIT * _adder_bits(parts, whole)
+            own += (whole.top - whole.low) * (stage - node.stage)
+            return own + sum(cost_of(each, node.stage) for each in node.inputs)
 
         total = cost_of(tree, tree.stage)
         for addend in {addend.source: addend for addend in self._addends if not addend.passes_on}.values():
             total += addend.bits * (last_reads[addend.source] - addend.stage)
         return total
 
-    def _reading(self, index: int, slot: int, share: float) -> _Way:
-        addend, stage = self._addends[index], slot // self.slots
-        if slot < _first_slot(addend, self.slots):
+    def _splits(self, start: int, end: int) -> Iterator[list[tuple[int, int]]]:
+        """The ways to cut a run of terms into the inputs of one adder."""
+        for cut in range(start + 1, end):
+            yield [(start, cut), (cut, end)]
+        if self._ternary:
+            # There are too many ways to cut a very long run twice.
+            stride = 1 + (end - start) // (2 * _MANY_TERMS)
+            for first, second in itertools.combinations(range(start + 1, end, stride), 2):
+                yield [(start, first), (first, second), (second, end)]
+
+    def _reading(self, index: int, tier: int, share: float) -> _Way:
+        addend, stage = self._addends[index], tier // self.tiers
+        if tier < _first_tier(addend, self.tiers):
             return _NO_WAY
         bits = 0 if addend.passes_on else addend.bits * (1 if self._uses[addend.source] == 1 else share)
         if stage > addend.stage or not addend.delay:
             return _Way(bits * (stage - addend.stage), index)
-        lowest = self._time.settled(addend.delay, below_top=addend.bits + min(0, addend.left))
-        return _Way(0, index, lowest - self._time.carry * max(0, addend.left))
+        settled = self._time.settled(addend.delay, below_top=addend.bits + min(0, addend.left))
+        return _Way(0, index, settled - self._time.carry * max(0, addend.left))
 
-    def _adding(self, a: _Way, b: _Way, cost: float, slot: int, adder: Delay, top: int) -> _Way | None:
+    def _adding(self, ways: Sequence[_Way], cost: float, tier: int, adder: Delay, top: int) -> _Way | None:
         """The way through an adder that ends at the place `top`, if its stage has the time for it."""
         time = self._time
         from_registers = time.carry * (adder.ripple - top)
-        wave = adder.first + max(from_registers, a.wave, b.wave)
-        settled = round(wave + time.carry * top)
-        if settled > self._capacity and max(a.wave, b.wave) > -math.inf:
+        from_logic = max(way.lowest for way in ways)
+        lowest = adder.first + max(from_registers, from_logic)
+        settled = round(lowest + time.carry * top)
+        if settled > self._capacity and from_logic > -math.inf:
             return None
-        return _Way(cost, Adder(a.tree, b.tree, slot // self.slots, settled), wave)
+        return _Way(cost, Adder(tuple(way.tree for way in ways), tier // self.tiers, settled), lowest)
 
     def _waiting(self, made: list[_Way], bits: int) -> list[_Way]:
-        """From the ways to make a sum in each slot, those to have it ready for each."""
+        """From the ways to make a sum in each tier, those to have it ready for each."""
         ready = [_NO_WAY]
-        for slot in range(1, len(made)):
-            way = min(ready[-1], made[slot - 1], key=lambda option: option.cost)
-            ready.append(way if slot % self.slots else _Way(way.cost + bits, way.tree))
+        for tier in range(1, len(made)):
+            way = min(ready[-1], made[tier - 1], key=lambda option: option.cost)
+            ready.append(way if tier % self.tiers else _Way(way.cost + bits, way.tree))
         return ready
 
     def _shape_of(self, members: frozenset[int]) -> _Shape:
@@ -226,7 +238,7 @@ class _Planner:
         return _Shape(min(top, max(low, wanted)), top, has_target, -1 if negative else 1)
 
 
-def _adder_bits(first: _Shape, second: _Shape, both: _Shape) -> int:
-    """The lower input's low bits pass the adder by, unless they must be taken from the target."""
-    lower, higher = sorted((first, second))
-    return max(0, both.top - (lower.low if higher.has_target else higher.low))
+def _adder_bits(inputs: Sequence[_Shape], total: _Shape) -> int:
+    """The lowest input's low bits pass the adder by, unless they must be taken from the target."""
+    lowest, *higher = sorted(inputs)
+    return max(0, total.top - (lowest.low if any(each.has_target for each in higher) else higher[0].low))

@@ -1,5 +1,6 @@
 """The delays of logic, and the trees of adders that are planned with them."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -26,7 +27,9 @@ def rippled(arrivals, carry):
 
 
 def adders_of(tree):
-    return [tree, *adders_of(tree.first), *adders_of(tree.second)] if isinstance(tree, Adder) else []
+    if not isinstance(tree, Adder):
+        return []
+    return [tree, *(adder for each in tree.inputs for adder in adders_of(each))]
 
 
 @examples(100)
@@ -74,14 +77,16 @@ def test_inverters_can_cost_a_stage():
     ),
     st.sampled_from([fast_carry, slow_carry]),
     st.integers(1, 3),
+    st.booleans(),
 )
-def test_only_a_lone_adder_may_take_more_than_its_stage_has(terms, family, count):
+def test_only_a_lone_adder_may_take_more_than_its_stage_has(terms, family, count, ternary):
     time = family(count)
     addends = tuple(Addend(n, *term) for n, term in enumerate(terms))
-    tree = plan_tree(addends, 0, time, shares_stage=True)
+    tree = plan_tree(addends, 0, time, shares_stage=True, ternary=ternary)
     assert leaves(tree) == set(range(len(terms)))
     for adder in adders_of(tree):
-        before = [each for each in adder[:2] if isinstance(each, Adder)]
+        assert 2 <= len(adder.inputs) <= 2 + ternary
+        before = [each for each in adder.inputs if isinstance(each, Adder)]
         assert all(each.stage <= adder.stage for each in before)
         for each in (each for each in before if each.stage == adder.stage):
             assert each.settled < adder.settled <= time.capacity
@@ -91,10 +96,17 @@ def test_the_narrowest_terms_are_added_first():
     terms = [Addend(0, 16, left, 1, passes_on=True) for left in (-12, 0, -10)]
     tree = plan_tree((*terms, Addend(1, 17, 1, 1, target=True)), 2, fast_carry(2), shares_stage=False)
     assert tree.stage == 0
-    assert {leaves(tree.first), leaves(tree.second)} == {frozenset({0, 2}), frozenset({1, 3})}
+    assert set(map(leaves, tree.inputs)) == {frozenset({0, 2}), frozenset({1, 3})}
 
 
 def test_a_late_term_is_added_last():
     terms = [Addend(n, 16, 0, 1, stage) for n, stage in enumerate((0, 5, 0, 0))]
     tree = plan_tree(tuple(terms), 0, fast_carry(1), shares_stage=False)
-    assert tree.stage == 5 and 1 in tree[:2]
+    assert tree.stage == 5 and 1 in tree.inputs
+
+
+@pytest.mark.parametrize(("count", "adders", "stages"), [(3, 1, 1), (4, 2, 2), (9, 4, 2), (27, 13, 3)])
+def test_adders_of_three_inputs_make_a_tree_of_threes(count, adders, stages):
+    terms = tuple(Addend(n, 16, 0, 1) for n in range(count))
+    tree = plan_tree(terms, 0, fast_carry(1), shares_stage=False, ternary=True)
+    assert (len(adders_of(tree)), tree.stage + 1) == (adders, stages)

@@ -65,7 +65,7 @@ def long_steps(draw):
     long_steps(),
     st.integers(2, 24),
     st.booleans(),
-    st.sampled_from([None, "ecp5", "ice40"]),
+    st.sampled_from([None, "ecp5", "ice40", "xilinx"]),
     st.integers(1, 3),
 )
 def test_a_step_equals_the_plain_reference(step, bits, signed, target, adders_per_stage):
@@ -101,9 +101,15 @@ def test_the_registers_of_known_cores(kind, name, options, most):
 
 
 def test_a_slow_carry_lets_narrow_adders_share_a_stage():
-    fast, slow = (cost_of(Forward2D("bior4.4", bits=16, max_width=64, target=t)) for t in ("xilinx", "ice40"))
+    fast, slow = (cost_of(Forward2D("bior4.4", bits=16, max_width=64, target=t)) for t in (None, "ice40"))
     assert slow.adders == fast.adders and slow.latency < fast.latency
     assert slow.register_bits < 0.9 * fast.register_bits
+
+
+def test_adders_of_three_words_shorten_the_pipeline():
+    plain, ternary = (cost_of(Forward1D("db4", bits=12, target=t)) for t in (None, "xilinx"))
+    assert ternary.adders == plain.adders and ternary.latency < 0.85 * plain.latency
+    assert ternary.register_bits < 0.85 * plain.register_bits
 
 
 @pytest.mark.parametrize("shift", [0, 1, 3, 6])

@@ -230,6 +230,25 @@ def _in_carry_cells(
     return pipe.logic(name, values, adder_of(min(values.bits, pipe.time.widest)), summed, a, select, *others)
 
 
+def has_ternary_adders(pipe: Pipeline) -> bool:
+    """Whether one carry chain can add three words. A split carry chain is left to the synthesiser."""
+    return "ternary_adder" in pipe.options.family.primitives and pipe.options.carry_bits is None
+
+
+def ternary_sum(
+    pipe: Pipeline, name: str, values: Range, inputs: Sequence[Value], signs: tuple[int, int]
+) -> Value:
+    """The first of three inputs, plus each of the others times its sign."""
+    total = pipe.flop(f"{name}_adder_sum", values)
+    a, b, c = (pipe.wire(f"{name}_in{n}", value, values) for n, value in enumerate(inputs))
+    two = a + b if signs[0] > 0 else a - b
+    plain = Module()
+    plain.d.comb += total.eq(two + c if signs[1] > 0 else two - c)
+    vendor = primitive(pipe.options.family, "ternary_adder")(a, b, c, signs, total)
+    pipe.m.submodules[f"{pipe.prefix}{name}_adder"] = Primitive(plain=plain, vendor=vendor)
+    return total
+
+
 def waited(pipe: Pipeline, word: Word, stage: int) -> Word:
     """`word` at a later stage. A long wait for a multiplier may be spent in a ring of LUT memory."""
     # The ring has a register after it, which hides its slow output.

@@ -2,17 +2,30 @@
 
 import itertools
 from dataclasses import replace
+from typing import NamedTuple
 
 from amaranth import Cat, Const, Value
 
 from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.blocks import multiplied, widest_factor
+from intlift.rtl.datapath.blocks import multiplied, ternary_sum, widest_factor
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word, word_in
 
 # What one LUT can look up.
 _TABLE_BITS = 4
+
+
+class Weighted(NamedTuple):
+    """`sign * (word << shift)`, as the input of an adder."""
+
+    word: Word
+    sign: int
+    shift: int
+
+    @property
+    def weight(self) -> int:
+        return self.sign << self.shift
 
 
 def _appended(high: Value, low: Value) -> Value:
@@ -40,6 +53,20 @@ def add(
     delay = pipe.time.adder(values.bits - shift, subtracts=sign < 0)
     # Yosys would turn two adders in a row into a carry-save adder, which is larger and slower.
     return pipe.logic(name, values, delay, total, a, b, boundary=True)
+
+
+def add_three(pipe: Pipeline, name: str, values: Range, a: Word, b: Weighted, c: Weighted) -> Word:
+    """`a + b + c` on one carry chain. `b` is shifted no more than `c`, and the bits below it pass by."""
+    pipe.cost.adders += 2
+    chain = Range(values.min >> b.shift, values.max >> b.shift)
+
+    def total(first: Value, second: Value, third: Value) -> Value:
+        inputs = first.shift_right(b.shift), second, third.shift_left(c.shift - b.shift)
+        high = ternary_sum(pipe, name, chain, inputs, (b.sign, c.sign))
+        return _appended(high, _low_bits(first, b.shift)) if b.shift else high
+
+    delay = pipe.time.adder(chain.bits, subtracts=-1 in (b.sign, c.sign))
+    return pipe.logic(name, values, delay, total, a, b.word, c.word, boundary=True)
 
 
 def with_one_sign_bit(a: Word, b: Word, shift: int) -> tuple[Word, Word]:

@@ -10,10 +10,12 @@ from intlift.integer.adder_tree import Addend, Adder, leaves, plan_tree
 from intlift.integer.adders import Plan, Term
 from intlift.integer.delays import NO_DELAY, adder_of
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.blocks import waited
+from intlift.rtl.datapath.blocks import has_ternary_adders, waited
 from intlift.rtl.datapath.bounds import Bound
 from intlift.rtl.datapath.operators import (
+    Weighted,
     add,
+    add_three,
     complemented,
     with_fraction,
     with_one_sign_bit,
@@ -121,7 +123,9 @@ class Summation:
             )
             for index, (term, word) in enumerate(zip(terms, words, strict=True))
         )
-        root = plan_tree(addends, dropped, pipe.time, shares_stage=self._shares_stage)
+        root = plan_tree(
+            addends, dropped, pipe.time, shares_stage=self._shares_stage, ternary=has_ternary_adders(pipe)
+        )
 
         def trimmed(total: Sum, node: Adder | int, stage: int) -> Sum:
             others = [max(0, term.shift) for n, term in enumerate(terms) if n not in leaves(node)]
@@ -135,8 +139,8 @@ class Summation:
             return self._read(terms[index], stage)._replace(has_target=index == target)
 
         def built(node: Adder) -> Sum:
-            sums = {each: built(each) for each in node[:2] if isinstance(each, Adder)}
-            indices = [each for each in node[:2] if isinstance(each, int)]
+            sums = {each: built(each) for each in node.inputs if isinstance(each, Adder)}
+            indices = [each for each in node.inputs if isinstance(each, int)]
             needed = [*(each.word for each in sums.values()), *(words[n] for n in indices)]
             # An input can be later than planned, as when its carry chain is split.
             stage = max(first_stage + node.stage, pipe.stage_for(needed, adder_of(0)))
@@ -181,27 +185,41 @@ class Summation:
         )
 
     def _added(self, name: str, sums: Sequence[Sum], stage: int = 0) -> Sum:
-        pipe = self.pipe
-        # The lower term sets the sign, so that its low bits need no adder. The target's sign is fixed.
-        a, b = sorted(sums, key=lambda each: (not each.has_target, each.shift, -each.sign))
-        sign = a.sign * b.sign
+        """One adder, of two or three inputs."""
+        a, *others = self._lined_up(sums, stage)
+        terms = [Weighted(each.word, a.sign * each.sign, each.shift - a.shift) for each in others]
+        bound = a.bound
+        for each, term in zip(others, terms, strict=True):
+            bound = bound.plus(each.bound.times(term.weight))
+        plain = Range.sum([a.word.range, *(term.word.range.times(term.weight) for term in terms)])
+        values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
+        if len(terms) == 2:
+            word = add_three(self.pipe, name, values, a.word, *terms)
+        else:
+            same_sign = a.sign_of is not None and a.sign_of == others[0].sign_of
+            word = self._add_two(name, values, a.word, terms[0], same_sign)
+        return a._replace(word=word, bound=bound, early_bits=terms[0].shift, sign_of=None)
+
+    def _lined_up(self, sums: Sequence[Sum], stage: int) -> list[Sum]:
+        """First the sum that the others are added to or taken from, which has the lowest bit of them all."""
+        # The lowest term sets the sign, so that its low bits need no adder. The target's sign is fixed.
+        a, b, *rest = sorted(sums, key=lambda each: (not each.has_target, each.shift, -each.sign))
         if a.shift > b.shift and a.sign == b.sign == 1:
             a, b = b._replace(has_target=True), a
-        a = a._replace(word=pipe.at(a.word, max(stage, a.word.stage)))
+        a = a._replace(word=self.pipe.at(a.word, max(stage, a.word.stage)))
         if a.shift > b.shift:
             bits = a.shift - b.shift
             fill = 0 if a.sign > 0 else (1 << bits) - 1
             bound = a.bound.shifted(bits).offset(fill, fill)
             a = a._replace(word=with_fraction(a.word, fill, bits), bound=bound, shift=b.shift)
-        left = b.shift - a.shift
-        bound = a.bound.plus(b.bound.times(sign << left))
-        plain = Range.sum([a.word.range, b.word.range.times(sign << left)])
-        values = Range(max(plain.min, bound.range.min), min(plain.max, bound.range.max))
+        return [a, *sorted([b, *rest], key=lambda each: each.shift)]
+
+    def _add_two(self, name: str, values: Range, a: Word, term: Weighted, same_sign: bool) -> Word:
+        """`same_sign` says that the two words have one wire for their sign bits."""
+        pipe, (b, sign, left) = self.pipe, term
         needs_inverters = sign < 0 and not pipe.options.family.free_subtraction
-        if needs_inverters and name == self._name and b.word.delay and b.word.stage < a.word.stage:
-            word = add(pipe, name, values, a.word, complemented(pipe, b.word), 1, left, carry=True)
-        elif sign > 0 and a.sign_of is not None and a.sign_of == b.sign_of:
-            word = add(pipe, name, values, *with_one_sign_bit(a.word, b.word, left), 1, left)
-        else:
-            word = add(pipe, name, values, a.word, b.word, sign, left)
-        return a._replace(word=word, bound=bound, early_bits=left, sign_of=None)
+        if needs_inverters and name == self._name and b.delay and b.stage < a.stage:
+            return add(pipe, name, values, a, complemented(pipe, b), 1, left, carry=True)
+        if sign > 0 and same_sign:
+            a, b = with_one_sign_bit(a, b, left)
+        return add(pipe, name, values, a, b, sign, left)
