@@ -25,7 +25,7 @@ from intlift.spec.request import requested_spec
 from intlift.tools import scratch_folder
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_file
-from intlift.verify.plan import Plan
+from intlift.verify.plan import CheckPlan
 from intlift.verify.stimulus import Stimulus
 from intlift.verify.verilog_sim import Compiled, compiled
 
@@ -80,12 +80,12 @@ def row(name: str, most_of_a_sort: int, seed: int) -> list[Any]:
     core = core_of(requested_spec(*(CORES | MORE_CORES)[name]))
     verilog = to_verilog(core, "core")
     start = sum(os.times()[:4])
-    plan = Plan(Bench(core, verilog=("core", verilog)))
+    plan = CheckPlan(Bench(core, verilog=("core", verilog)))
     skipped = check_file(plan, "verilator").skipped
     seconds = sum(os.times()[:4]) - start
 
     faults = chosen(faults_in(verilog), most_of_a_sort, seed)
-    wider = Plan(Bench(core, seed=1), random_samples(Stimulus(core, 1)))
+    wider = CheckPlan(Bench(core, seed=1), random_samples(Stimulus(core, 1)))
     if core.spec.options.clips:
         wider.cases += [
             replace(case, coefficients=wider.stimulus.any_coefficients) for case in wider.cases[1:]

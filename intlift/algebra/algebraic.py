@@ -14,7 +14,7 @@ from intlift.algebra.numbers import Number, coefficient
 _MOST_DEGREE = 16
 
 
-class Field:
+class NumberField:
     """The rationals, extended by some radicals or roots of polynomials."""
 
     def __init__(self, generators: tuple[Any, ...]) -> None:
@@ -42,9 +42,9 @@ class Field:
 
 
 class Algebraic:
-    """One number of a `Field`. It mixes with `int` and `Fraction`."""
+    """One number of a `NumberField`. It mixes with `int` and `Fraction`."""
 
-    def __init__(self, field: Field, element: Any) -> None:
+    def __init__(self, field: NumberField, element: Any) -> None:
         self.field, self.element = field, element
 
     def _other(self, other: Number) -> Any:
@@ -122,8 +122,8 @@ def _degree(generator: Any) -> float:
 
 
 @functools.lru_cache(maxsize=16)
-def _field(generators: tuple[Any, ...]) -> Field:
-    return Field(generators)
+def _field(generators: tuple[Any, ...]) -> NumberField:
+    return NumberField(generators)
 
 
 def in_one_field(values: Sequence[Number]) -> list[Number] | None:

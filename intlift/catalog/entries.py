@@ -13,7 +13,7 @@ from typing import Any
 from intlift.algebra.bank import FilterBank
 from intlift.algebra.laurent import Laurent
 from intlift.algebra.polyphase import Lift
-from intlift.integer.rounding import Form, Unscaled
+from intlift.integer.rounding import Unscaled, UnscaledForm
 from intlift.scheme import Scheme, Step, document
 from intlift.scheme.common import PARITIES
 
@@ -55,7 +55,7 @@ def released_scheme(name: str) -> Scheme:
     return Scheme(steps, (even, odd), mode=real["mode"])
 
 
-def released_form(name: str, scale: str) -> Form:
+def released_form(name: str, scale: str) -> UnscaledForm:
     """The steps to round: with the scale lifted into them, or the real scheme's with its scale dropped."""
     fields = _entry(name)["lifted" if scale == "lift" else "real"]
     lifts = [
@@ -63,4 +63,4 @@ def released_form(name: str, scale: str) -> Form:
         for target, taps in fields["steps"]
     ]
     unscaled = Unscaled(lifts, tuple(fields.get("signs", (1, 1))), tuple(fields["gains"]))
-    return Form(unscaled, {"mode": fields["mode"]})
+    return UnscaledForm(unscaled, {"mode": fields["mode"]})

@@ -39,7 +39,7 @@ def command(
     from intlift.rtl.cores import core_of
     from intlift.verify.bench import Bench
     from intlift.verify.checking import check_file, check_in_words, check_report, check_warnings
-    from intlift.verify.plan import Plan
+    from intlift.verify.plan import CheckPlan
 
     recipe, module, verilog = read_build(folder)
     options, samples = recipe.spec.options, None
@@ -49,7 +49,7 @@ def command(
         samples = samples_for_core(read_signal(source, **reading), options, source)
     core = core_of(recipe.spec)
     with activity("simulating") as progress:
-        plan = Plan(Bench(core, "amaranth", seed, vcd, progress.count, (module, verilog)), samples)
+        plan = CheckPlan(Bench(core, "amaranth", seed, vcd, progress.count, (module, verilog)), samples)
         check = check_report(check_file(plan, simulator))
     if check["simulator"] == "amaranth" and to_verilog(core, module, command=recipe.command) != verilog:
         note("the Verilog file differs from what core.json gives; test the file with --simulator icarus")

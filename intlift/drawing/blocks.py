@@ -13,7 +13,7 @@ class Arrow(NamedTuple):
     is_bus: bool = True
 
 
-class Block(NamedTuple):
+class DrawnBlock(NamedTuple):
     """A block `in_chain` takes the data of the one above it. Others stand by themselves."""
 
     title: str
@@ -27,7 +27,7 @@ class Block(NamedTuple):
         return _ROW * max(1 + bool(self.detail), len(self.inputs), len(self.outputs))
 
 
-def block_diagram(title: str, blocks: Sequence[Block]) -> str:
+def block_diagram(title: str, blocks: Sequence[DrawnBlock]) -> str:
     canvas = Canvas()
     left = max((text_width(arrow.label) for block in blocks for arrow in block.inputs), default=0) + 16
     right = max((text_width(arrow.label) for block in blocks for arrow in block.outputs), default=0) + 16

@@ -26,7 +26,7 @@ from intlift.spec.spelling import python_names
 from intlift.templates import render
 from intlift.verify.bench import Bench
 from intlift.verify.checking import CheckReport, check_file, check_report
-from intlift.verify.plan import Plan
+from intlift.verify.plan import CheckPlan
 from intlift.verify.script import Progress
 
 Arguments = ParamSpec("Arguments")
@@ -78,7 +78,7 @@ def build_recipe(
     check_folder(folder, recipe.module)
     core = core_of(recipe.spec)
     verilog = to_verilog(core, recipe.module, command=recipe.command)
-    plan = Plan(Bench(core, progress=progress, verilog=(recipe.module, verilog)))
+    plan = CheckPlan(Bench(core, progress=progress, verilog=(recipe.module, verilog)))
     matched = check_file(plan) if check else None
     checked = check_report(matched)
     files = deliverables(recipe, plan, verilog, checked)
@@ -97,7 +97,7 @@ def build_recipe(
     return cast(BuildReport, report)
 
 
-def deliverables(recipe: Recipe, plan: Plan, verilog: str, check: CheckReport) -> dict[str, str | bytes]:
+def deliverables(recipe: Recipe, plan: CheckPlan, verilog: str, check: CheckReport) -> dict[str, str | bytes]:
     """Every file by its name, `core.json` first."""
     module, spec, core = recipe.module, recipe.spec, plan.bench.core
     testbench, not_in_testbench = plan.shipped_testbench(module)

@@ -34,14 +34,14 @@ _SAMPLES = 1 << 16
 _WORTH = 1.02
 
 
-class Candidate(NamedTuple):
+class FrontPoint(NamedTuple):
     adders: int
     noise: float
     cells: int
     scheme: IntegerScheme
 
 
-def noise_meter(wavelet: Wavelet, bits: int) -> Callable[[IntegerScheme], Candidate]:
+def noise_meter(wavelet: Wavelet, bits: int) -> Callable[[IntegerScheme], FrontPoint]:
     """Measures schemes against the real transform, all on the same uniform full-scale samples."""
     samples = np.random.default_rng(0).integers(*Range.of_samples(bits, True), _SAMPLES, endpoint=True)
 
@@ -51,10 +51,10 @@ def noise_meter(wavelet: Wavelet, bits: int) -> Callable[[IntegerScheme], Candid
 
     wanted = bands_of(real_scheme(wavelet))
 
-    def measure(scheme: IntegerScheme) -> Candidate:
+    def measure(scheme: IntegerScheme) -> FrontPoint:
         error = bands_of(scheme) / 2**scheme.level_shift - wanted / np.array(scheme.gains)[:, None]
         cells = scheme_logic(scheme, Profile.of_scheme(scheme, bits + scheme.level_shift)).cells
-        return Candidate(adder_count(scheme), float(np.sqrt(np.mean(error**2))), round(cells), scheme)
+        return FrontPoint(adder_count(scheme), float(np.sqrt(np.mean(error**2))), round(cells), scheme)
 
     return measure
 
@@ -91,20 +91,20 @@ def _searched(
 
 def pareto_front(
     wavelet: Wavelet, bits: int, scale: str, tune: bool, progress: Callable[[str], None]
-) -> list[Candidate]:
+) -> list[FrontPoint]:
     """From the fewest adders, or with `tune` the fewest cells, to the least noise.
 
     Every plain rounding is matched or beaten.
     """
 
-    def cost(candidate: Candidate) -> int:
+    def cost(candidate: FrontPoint) -> int:
         return candidate.cells if tune else candidate.adders
 
     measure = noise_meter(wavelet, bits)
     progress("rounding the default scheme")
     plain = [*map(measure, dict.fromkeys(plainly_rounded(wavelet, scale)))]
     searched = [*map(measure, dict.fromkeys(_searched(wavelet, bits, scale, tune, progress)))]
-    front: list[Candidate] = []
+    front: list[FrontPoint] = []
     for price, group in itertools.groupby(sorted(plain + searched, key=lambda c: (cost(c), c.noise)), cost):
         rivals = list(group)
         owed = min((c.noise for c in plain if cost(c) <= price), default=np.inf)

@@ -21,7 +21,7 @@ class Term(NamedTuple):
     sign: int
 
 
-class Plan(NamedTuple):
+class AdderGraph(NamedTuple):
     """`shared[i]` is the two terms that add up to node `len(operands) + i`. The result adds up `terms`."""
 
     shared: tuple[tuple[Term, Term], ...]
@@ -80,7 +80,7 @@ def _replace(terms: list[Term], pattern: tuple[Term, Term], node: int) -> list[T
     return terms
 
 
-def _share(terms: list[Term], shared: list[tuple[Term, Term]], operands: int) -> Plan:
+def _share(terms: list[Term], shared: list[tuple[Term, Term]], operands: int) -> AdderGraph:
     """Hartley's method: make a node of the most common pair of terms, until no pair repeats."""
     while True:
         counts = Counter(itertools.starmap(_pattern, itertools.combinations(terms, 2)))
@@ -89,7 +89,7 @@ def _share(terms: list[Term], shared: list[tuple[Term, Term]], operands: int) ->
         )
         best = min((_replace(terms, p, operands + len(shared)) for p in repeated[:8]), key=len, default=terms)
         if len(best) > len(terms) - 2:
-            return Plan(tuple(shared), tuple(terms))
+            return AdderGraph(tuple(shared), tuple(terms))
         shared = [*shared, next(p for p in repeated if _replace(terms, p, operands + len(shared)) == best)]
         terms = best
 
@@ -109,7 +109,7 @@ def equal_weights_first(weights: tuple[int, ...]) -> tuple[list[tuple[Term, Term
 
 
 @functools.lru_cache(maxsize=1 << 16)
-def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> Plan:
+def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> AdderGraph:
     """A cheap way to add up `weights[i] * operand[i]`.
 
     Of the ways with the fewest adders it is a shallow one, and if it can, one that has `lowest_sign`.
@@ -129,7 +129,7 @@ def plan_sum(weights: tuple[int, ...], lowest_sign: int = 1) -> Plan:
 
 
 @functools.lru_cache(maxsize=1 << 12)
-def plan_cut_sum(step: IntegerStep) -> Plan:
+def plan_cut_sum(step: IntegerStep) -> AdderGraph:
     """Each term of a cut step is rounded by itself, so only the sums of its groups can be shared."""
     known: dict[Factors, Term] = {
         ((offset, 1),): Term(node, 0, 1) for node, offset in enumerate(step.weights)
@@ -163,7 +163,7 @@ def plan_cut_sum(step: IntegerStep) -> Plan:
         Term(total.node, total.shift + term.left, term.sign)
         for total, term in zip(sums, step.terms, strict=True)
     )
-    return Plan(tuple(shared), tuple(terms))
+    return AdderGraph(tuple(shared), tuple(terms))
 
 
 def negates_sum(step: IntegerStep) -> bool:
@@ -174,7 +174,7 @@ def negates_sum(step: IntegerStep) -> bool:
     return (step.bias >> step.cut) % 4 == 3
 
 
-def plan_step(step: IntegerStep, *, free_subtraction: bool = True, whole_sums: bool = False) -> Plan:
+def plan_step(step: IntegerStep, *, free_subtraction: bool = True, whole_sums: bool = False) -> AdderGraph:
     """A sum that only one term reads is taken apart, which leaves the order of adding free.
 
     Without `free_subtraction`, it stays whole if both its parts would be subtracted. With `whole_sums`
@@ -192,7 +192,7 @@ def plan_step(step: IntegerStep, *, free_subtraction: bool = True, whole_sums: b
         if not free_subtraction and all(part.sign != step.sign for part in parts):
             break
         shared, terms = shared[:-1], (*(term for term in terms if term.node != last), *parts)
-    return Plan(shared, terms)
+    return AdderGraph(shared, terms)
 
 
 def adder_count(scheme: IntegerScheme) -> int:

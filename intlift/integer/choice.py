@@ -7,7 +7,7 @@ from intlift.algebra.polyphase import Polyphase
 from intlift.errors import InputError
 from intlift.factoring.edge_choice import default_mode, edge_gain
 from intlift.integer.noise import ladder_of, predicted_noise
-from intlift.integer.rounding import Form
+from intlift.integer.rounding import UnscaledForm
 from intlift.integer.scaling import scale_dropped, scale_lifted
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import conventions_of
@@ -37,13 +37,13 @@ def _cost(scheme: IntegerScheme) -> int:
     )
 
 
-def forms_of(scheme: Scheme, scale: str) -> Iterator[Form]:
+def forms_of(scheme: Scheme, scale: str) -> Iterator[UnscaledForm]:
     ladder, places = float_ladder(scheme), max(1, _WORK // (1 + len(scheme.steps)) ** 2)
     for unscaled in [scale_dropped(ladder)] if scale == "drop" else scale_lifted(ladder, places):
-        yield Form(unscaled, conventions_of(scheme))
+        yield UnscaledForm(unscaled, conventions_of(scheme))
 
 
-def _shortest_quiet(scheme: Scheme, real: Polyphase) -> Iterator[tuple[float, Form]]:
+def _shortest_quiet(scheme: Scheme, real: Polyphase) -> Iterator[tuple[float, UnscaledForm]]:
     """The scheme's shortest forms that are not much noisier than the others, each with its score."""
     forms = []
     for form in forms_of(scheme, "lift"):
@@ -57,7 +57,7 @@ def _shortest_quiet(scheme: Scheme, real: Polyphase) -> Iterator[tuple[float, Fo
     )
 
 
-def best_lifted(schemes: list[Scheme], *, choose_mode: bool) -> Form:
+def best_lifted(schemes: list[Scheme], *, choose_mode: bool) -> UnscaledForm:
     """The form, scale included, with the least noise for its adders and its gain at the edges."""
     real = float_ladder(schemes[0]).matrix()
     scored = sorted(

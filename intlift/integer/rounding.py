@@ -25,7 +25,7 @@ class Unscaled(NamedTuple):
         return Ladder(self.lifts, Polyphase.diagonal(*map(float, self.signs)))
 
 
-class Form(NamedTuple):
+class UnscaledForm(NamedTuple):
     """Real steps with no scale left, ready to round."""
 
     unscaled: Unscaled
@@ -34,7 +34,7 @@ class Form(NamedTuple):
     def rounded(self, frac_bits: int | None) -> IntegerScheme:
         return integer_scheme_of(self.unscaled, frac_bits, **self.conventions)
 
-    def with_mode(self, mode: str) -> "Form":
+    def with_mode(self, mode: str) -> "UnscaledForm":
         return self._replace(conventions=self.conventions | {"mode": mode})
 
 

@@ -17,7 +17,7 @@ from intlift.integer.ranges import (
 )
 from intlift.scheme import IntegerScheme
 from intlift.scheme.common import PARITIES
-from intlift.scheme.cut_sums import Term
+from intlift.scheme.cut_sums import CutTerm
 from intlift.scheme.decomposition import Decomposition
 
 
@@ -29,7 +29,7 @@ def _turns_at_the_edges(scheme: IntegerScheme) -> bool:
     return scheme.mode == "reflect" and lopsided
 
 
-def _term_range(term: Term, source: Range) -> Range:
+def _term_range(term: CutTerm, source: Range) -> Range:
     scaled = Range.sum(source.times(factor << max(0, term.left)) for _, factor in term.factors)
     return Range(*(end >> max(0, -term.left) for end in scaled)).times(term.sign)
 

@@ -4,7 +4,7 @@ import abc
 import pkgutil
 from dataclasses import dataclass
 
-from intlift.drawing.blocks import Block, block_diagram
+from intlift.drawing.blocks import DrawnBlock, block_diagram
 from intlift.drawing.maps import Map, maps_side_by_side
 from intlift.drawing.waves import Timing, timing_diagram
 from intlift.pictures.examples import Example, Names
@@ -29,21 +29,21 @@ class Pictures(abc.ABC):
         names = Names([""])
         return stream_timings(self.spec, self.example(names), names)
 
-    def blocks(self) -> list[Block]:
+    def blocks(self) -> list[DrawnBlock]:
         return diagram_blocks(self.spec, self.chain(), self.control_title())
 
-    def chain(self) -> list[Block]:
+    def chain(self) -> list[DrawnBlock]:
         """The blocks that the data goes through, in the order of a forward core."""
         return [*level_shift(self.spec.options), *self.levels()]
 
-    def levels(self) -> list[Block]:
+    def levels(self) -> list[DrawnBlock]:
         count = len(self.spec.scheme.steps)
         return [self.all_levels(f"{count} lifting step{'s' * (count != 1)}")]
 
-    def all_levels(self, detail: str) -> Block:
+    def all_levels(self, detail: str) -> DrawnBlock:
         count = self.spec.options.total_levels
         title = "One level" if count == 1 else f"Levels 1 to {count}"
-        return Block(title, detail, outputs=arrows(self.spec.ports_for("coefficients")))
+        return DrawnBlock(title, detail, outputs=arrows(self.spec.ports_for("coefficients")))
 
     def control_title(self) -> str:
         return "Control"

@@ -15,7 +15,7 @@ from intlift.proof.line_claims import Claims, Undetermined
 from intlift.proof.line_ports import Slots
 from intlift.proof.outcomes import NotProved
 from intlift.proof.results import Result, find_results
-from intlift.proof.situations import HIDDEN, IDLE, Horizon, Status, Stop
+from intlift.proof.situations import HIDDEN, IDLE, Horizon, StationStatus, Stop
 from intlift.proof.stalls import Machine
 from intlift.proof.stations import Stations, find_stations, first_seen
 from intlift.proof.terms import UNKNOWN, Bits, Ranged, Values
@@ -91,7 +91,7 @@ class _Induction:
         self._registers = [
             [bit for bit in machine.next if stations.of[bit] == n] for n in range(stations.last + 1)
         ]
-        self._tables: list[dict[Status, Values]] = [
+        self._tables: list[dict[StationStatus, Values]] = [
             {IDLE: {bit: machine.start[bit] for bit in bits}} for bits in self._registers
         ]
         self._tables[0] = {status: claims.inputs(status) for status in self._horizon.statuses()}
@@ -153,7 +153,7 @@ class _Induction:
 
     def _grow(self, station: int, logic: _Logic) -> bool:
         """Adds all that one clock can leave in the station to its table. Returns whether that was new."""
-        outcomes: dict[tuple, set[Status]] = {}
+        outcomes: dict[tuple, set[StationStatus]] = {}
         seen: dict[tuple, Bits] = {}
         for stops in self._situations(station, logic):
             leaves = self._leaving(logic.first, stops)

@@ -7,7 +7,7 @@ from intlift.proof.integers import Integer
 from intlift.proof.line_ports import Slots, offered
 from intlift.proof.outcomes import NotProved, Refuted
 from intlift.proof.results import Result
-from intlift.proof.situations import Horizon, Status
+from intlift.proof.situations import Horizon, StationStatus
 from intlift.proof.solver import difference, in_words, value_under
 from intlift.proof.stalls import Machine
 from intlift.proof.terms import ONE, UNKNOWN, ZERO, Bits, Values, extended
@@ -67,7 +67,7 @@ class Claims:
         changes = stage.parity in (None, line.parity(position))
         return Integer.of(self._terms, stage.rule(line, position, before) if changes else before(position))
 
-    def inputs(self, status: Status) -> Values:
+    def inputs(self, status: StationStatus) -> Values:
         line, lanes = (
             self.horizon.line(status),
             range(min(status.after, self.horizon.lanes) * status.occupied),
@@ -75,7 +75,7 @@ class Claims:
         samples = [self._transform.to_port.rule(line, lane, self._rows(line)[0]) for lane in lanes]
         return offered(self._machine, self._ports[0], samples, self.horizon.is_last(status))
 
-    def settled(self, result: Result, bits: Bits, status: Status) -> Bits:
+    def settled(self, result: Result, bits: Bits, status: StationStatus) -> Bits:
         """Checks a result's bits, and returns them as those of its variable."""
         line = self.horizon.line(status)
         sign = result.signs[line.parity(result.lane)] if (status.before, status.after) != (0, 1) else 1
@@ -89,7 +89,7 @@ class Claims:
         self.checking = None
         return (variable >> result.low).low_bits(len(bits))
 
-    def check_output(self, outputs: dict[str, Bits], status: Status | None) -> None:
+    def check_output(self, outputs: dict[str, Bits], status: StationStatus | None) -> None:
         """`status` is that of the beat that must be given, if one must."""
         self._check("m_axis_tvalid", outputs["m_axis_tvalid"], (ONE if status else ZERO,), False, status)
         if status is None:
@@ -107,7 +107,7 @@ class Claims:
             self._check(what, bits, extended(value, slots.slot_bits, slots.signed), slots.signed, status)
 
     def _check(
-        self, what: str, bits: Bits, due: Bits, signed: bool, status: Status | None, given: int = ONE
+        self, what: str, bits: Bits, due: Bits, signed: bool, status: StationStatus | None, given: int = ONE
     ) -> None:
         if (bits, due, given) in self._checked:
             return

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from intlift.proof.definitions import Line
 
 
-class Status(NamedTuple):
+class StationStatus(NamedTuple):
     """A station, by the beat that entered it last. The counts stop at the limits of a `Horizon`.
 
     That beat had `before` beats of its line before it, and `after` samples from its own first to the end.
@@ -20,13 +20,13 @@ class Status(NamedTuple):
 
 
 # The station is empty, and so is the line: the last beat that entered ended one, or there has been none.
-IDLE = Status(False, 0, 0)
+IDLE = StationStatus(False, 0, 0)
 
 
 class Stop(NamedTuple):
     """A station's status. Its beat is of the `line`-th line back, and `behind` beats back within that."""
 
-    status: Status
+    status: StationStatus
     line: int
     behind: int
 
@@ -50,35 +50,37 @@ class Horizon:
     def _first_open(self) -> int:
         return self.before - (self.lanes == 1)
 
-    def statuses(self) -> list[Status]:
-        beats = [Status(True, b, a) for b in range(self.before + 1) for a in range(1, self.after + 1)]
+    def statuses(self) -> list[StationStatus]:
+        beats = [StationStatus(True, b, a) for b in range(self.before + 1) for a in range(1, self.after + 1)]
         return [IDLE, *beats, *(self.left(beat) for beat in beats if not self.is_last(beat))]
 
-    def is_last(self, status: Status) -> bool:
+    def is_last(self, status: StationStatus) -> bool:
         return status.after <= self.lanes
 
-    def left(self, status: Status) -> Status:
+    def left(self, status: StationStatus) -> StationStatus:
         """A station that this beat has left."""
         return IDLE if self.is_last(status) else status._replace(occupied=False)
 
-    def line(self, status: Status) -> Line:
+    def line(self, status: StationStatus) -> Line:
         """The line, with the beat's first sample at 0."""
         first, stop = -status.before * self.lanes, status.after
         return Line(first, stop, status.before >= self._first_open, status.after == self.after)
 
     @functools.cache  # noqa: B019
-    def downstream(self, status: Status) -> list[tuple[Status, bool]]:
+    def downstream(self, status: StationStatus) -> list[tuple[StationStatus, bool]]:
         """What the next station's status can be, and whether its beat is of the same line."""
         if status == IDLE or (status.occupied and not status.before):
-            ends = [Status(True, b, a) for b in range(self.before + 1) for a in range(1, self.lanes + 1)]
+            ends = [
+                StationStatus(True, b, a) for b in range(self.before + 1) for a in range(1, self.lanes + 1)
+            ]
             return [(each, False) for each in (IDLE, *ends)]
         places = [(status.before, status.after)]
         if status.occupied:
             counts = [status.before - 1, *[self.before] * (status.before == self._first_open)]
             places = [(before, min(self.after, status.after + self.lanes)) for before in counts]
-        return [(Status(occupied, *place), True) for place in places for occupied in (True, False)]
+        return [(StationStatus(occupied, *place), True) for place in places for occupied in (True, False)]
 
-    def situations(self, reached: Sequence[Collection[Status]], nearest: int) -> Iterator[list[Stop]]:
+    def situations(self, reached: Sequence[Collection[StationStatus]], nearest: int) -> Iterator[list[Stop]]:
         """For neighbouring stations, upstream first. `reached` has the statuses that each can have.
 
         The lines that follow that of station number `nearest` are HIDDEN: they can lie in too many ways.
@@ -104,7 +106,7 @@ class Horizon:
                 if following in reached[len(stops)] and (same or len(stops) > nearest)
             ]
 
-    def described(self, status: Status) -> str:
+    def described(self, status: StationStatus) -> str:
         more = " or more"
         return (
             f"a beat with {status.before}{more * (status.before >= self._first_open)} of its line before it, "

@@ -9,7 +9,7 @@ from amaranth.lib import fifo, wiring
 from intlift.errors import InputError
 from intlift.rtl.base import Core, cost_of
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.frames.sequencer import Layout, Sequencer
+from intlift.rtl.frames.sequencer import Sequencer, SharedLevels
 from intlift.rtl.padding.sizes import padded_ports
 from intlift.rtl.site import core_signature
 from intlift.spec.core import CoreSpec
@@ -102,7 +102,7 @@ class Link(wiring.Component):
         """A sequencer like the inverse core's own says which level's row goes next."""
         options = self._spec.options
         schedule = Schedule(options.total_levels, options.vertical_levels, self._delay, True)
-        layout = Layout(
+        layout = SharedLevels(
             schedule, options.samples_per_clock, without_pad(options).max_width or 1, self._delay + 1
         )
         levels = self.levels if options.runtime_levels else None

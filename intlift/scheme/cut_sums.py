@@ -24,7 +24,7 @@ class Group(NamedTuple):
         return f"{self.weight} of ({', '.join(f'{offset}: {factor}' for offset, factor in self.factors)})"
 
 
-class Term(NamedTuple):
+class CutTerm(NamedTuple):
     """`sign * floor(2**left * the sum of samples)`. `left` may be negative."""
 
     factors: Factors

@@ -20,7 +20,7 @@ from intlift.scheme.common import (
     conventions_of,
     format_sum,
 )
-from intlift.scheme.cut_sums import Group, Term, canonical_digits, checked_shared, groups_of
+from intlift.scheme.cut_sums import CutTerm, Group, canonical_digits, checked_shared, groups_of
 from intlift.scheme.fields import IntegerSchemeFields
 from intlift.scheme.fitted import Edge, checked_edge, edge_fields, format_edges
 from intlift.scheme.labels import summary_of_steps
@@ -87,10 +87,10 @@ class IntegerStep:
         return groups_of(self.weights, self.shared)
 
     @functools.cached_property
-    def terms(self) -> tuple[Term, ...]:
+    def terms(self) -> tuple[CutTerm, ...]:
         """One for each canonical digit of each group's weight."""
         return tuple(
-            Term(factors, digit, place - self.cut)
+            CutTerm(factors, digit, place - self.cut)
             for factors, weight in self.groups
             for place, digit in canonical_digits(weight)
         )

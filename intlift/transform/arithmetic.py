@@ -11,7 +11,7 @@ from intlift.scheme.common import PARITIES
 from intlift.transform.boundary import Edge, Edges, StandIn
 
 
-class Group(NamedTuple):
+class WeightedSum(NamedTuple):
     """`weight * s + sum(sign * (s >> bits) for sign, bits in floors)`, of the samples' sum `s`.
 
     With `factors`, each sample is first multiplied by its own.
@@ -31,7 +31,7 @@ class Operation(NamedTuple):
     """`target += sign * ((sum(groups) + bias) >> shift)`."""
 
     target: int
-    groups: list[Group]
+    groups: list[WeightedSum]
     bias: int
     shift: int
     sign: int
@@ -59,7 +59,7 @@ def operation_of(step: Step | IntegerStep) -> Operation:
     weights, shared = dict(step.weights), []
     for pairs, weight in step.shared:
         offsets, factors = zip(*pairs, strict=True)
-        shared.append(Group(weight, list(offsets), factors=factors))
+        shared.append(WeightedSum(weight, list(offsets), factors=factors))
         weights |= {offset: weights[offset] - factor * weight for offset, factor in pairs}
     rest = {offset: weight for offset, weight in weights.items() if weight}
     exact = grouped(target, rest, step.bias >> step.cut, step.shift - step.cut, step.sign)
@@ -74,7 +74,7 @@ def _unrounded(edge: Edge | None) -> Edge | None:
     return tuple(weight / (1 << shift) for weight in weights), 0
 
 
-def _cut_short(group: Group, cut: int) -> Group:
+def _cut_short(group: WeightedSum, cut: int) -> WeightedSum:
     """The weight's signed digits below `cut` are floored one by one. The others lose nothing."""
     weight, floors = group.weight, []
     for place in range(cut):
@@ -93,7 +93,9 @@ def grouped(
     for offset, weight in weights.items():
         offsets.setdefault(weight, []).append(offset)
     # A weight of 1 needs no pass of its own once there is a total to add to.
-    groups = sorted((Group(*item) for item in offsets.items()), key=lambda group: abs(group.weight) == 1)
+    groups = sorted(
+        (WeightedSum(*item) for item in offsets.items()), key=lambda group: abs(group.weight) == 1
+    )
     return Operation(target, groups, bias, shift, sign, list(weights))
 
 

@@ -16,7 +16,7 @@ from intlift.transform.layout import Phase, Span
 from intlift.transform.samples import magnitude
 
 
-class Block:
+class PhaseBlock:
     """Storage for the phases. `spans` are the coordinates that it holds now, by transformed axis."""
 
     def __init__(self, shape: Sequence[int], axes: Sequence[int], margin: int, dtype: np.dtype) -> None:

@@ -23,7 +23,7 @@ class Prepared(NamedTuple):
     tilings: dict[int, Tiling]
 
 
-class Chain(NamedTuple):
+class LevelChain(NamedTuple):
     """Levels from the finest, which takes samples of this `shape`. They pass their low bands on in strips.
 
     A thread's share is a beginning and an end on each axis of the level that runs last.
@@ -35,7 +35,7 @@ class Chain(NamedTuple):
     shares: list[tuple[int, ...]]
 
 
-def chains_of(levels: Sequence[Prepared], inverse: bool, threads: int) -> list[Chain]:
+def chains_of(levels: Sequence[Prepared], inverse: bool, threads: int) -> list[LevelChain]:
     """From the finest level. The low band between two chains is an array."""
     chains = []
     while levels:
@@ -46,7 +46,7 @@ def chains_of(levels: Sequence[Prepared], inverse: bool, threads: int) -> list[C
         while count < len(levels) and _can_follow(levels[count], sweep, parts):
             count += 1
         shares = _shares(first if inverse else levels[count - 1], parts)
-        chains.append(Chain(tuple(level.plan for level in levels[:count]), first.shape, sweep, shares))
+        chains.append(LevelChain(tuple(level.plan for level in levels[:count]), first.shape, sweep, shares))
         levels = levels[count:]
     return chains
 

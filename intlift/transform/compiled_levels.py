@@ -12,7 +12,7 @@ from intlift.scheme.decomposition import Decomposition
 from intlift.transform import kernel, pointwise
 from intlift.transform.arithmetic import operation_of
 from intlift.transform.boundary import stand_in
-from intlift.transform.chains import Chain, Prepared, chains_of
+from intlift.transform.chains import LevelChain, Prepared, chains_of
 from intlift.transform.kernel import Status
 from intlift.transform.layout import LevelLayout, Span
 from intlift.transform.plan import COLOUR_CODES, LinePass, LineStep, Settings
@@ -50,12 +50,12 @@ class CompiledLevels:
         self._layouts = layouts
         self.integer = decomposition.integer
         self._plans: dict[tuple[bool, int], list[Prepared]] = {}
-        self._chains: dict[tuple[bool, int, int], list[Chain]] = {}
+        self._chains: dict[tuple[bool, int, int], list[LevelChain]] = {}
         # The kernel knows only the reversible colour transforms.
         self._numpy_prepares = decomposition.colour not in COLOUR_CODES
         self._usable = bool(layouts) and all(all(layout.shape) for layout in layouts)
 
-    def chains(self, inverse: bool, dtype: np.dtype, threads: int) -> list[Chain]:
+    def chains(self, inverse: bool, dtype: np.dtype, threads: int) -> list[LevelChain]:
         key = inverse, 4 if self.integer else dtype.itemsize
         if not self._usable or not kernel.takes(dtype):
             raise kernel.Declined
@@ -121,7 +121,7 @@ def _from(dtype: np.dtype) -> tuple[np.dtype, ...]:
     )
 
 
-def _analysed(chains: Sequence[Chain], samples: np.ndarray, array: np.ndarray) -> bool:
+def _analysed(chains: Sequence[LevelChain], samples: np.ndarray, array: np.ndarray) -> bool:
     """Fills `array` with the coefficients. False if one did not fit."""
     for chain, following in itertools.pairwise(chains):
         # The next level's input may need more bits than any coefficient does.
@@ -135,7 +135,9 @@ def _analysed(chains: Sequence[Chain], samples: np.ndarray, array: np.ndarray) -
     return kernel.run(chains[-1], samples, array, array) == Status.DONE
 
 
-def _synthesised(chain: Chain, array: np.ndarray, low: np.ndarray, dtypes: Sequence[np.dtype]) -> np.ndarray:
+def _synthesised(
+    chain: LevelChain, array: np.ndarray, low: np.ndarray, dtypes: Sequence[np.dtype]
+) -> np.ndarray:
     """The chain's samples, in the first of `dtypes` that holds them."""
     for dtype in dtypes:
         samples = np.empty(chain.shape, dtype)

@@ -12,7 +12,7 @@ import numpy as np
 
 from intlift import limits
 from intlift.errors import InputError
-from intlift.transform.chains import Chain, Prepared
+from intlift.transform.chains import LevelChain, Prepared
 from intlift.transform.plan import LinePass, Settings, planned
 
 _INTERFACE = 3
@@ -83,7 +83,7 @@ def readable(array: np.ndarray) -> np.ndarray:
     return array.astype(array.dtype.newbyteorder("="))
 
 
-def run(chain: Chain, samples: np.ndarray, bands: np.ndarray, low: np.ndarray) -> int:
+def run(chain: LevelChain, samples: np.ndarray, bands: np.ndarray, low: np.ndarray) -> int:
     """Returns a `Status`. `low` is the band that is low on every axis of the chain's deepest level."""
 
     def run_share(share: tuple[int, ...]) -> int:

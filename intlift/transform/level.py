@@ -9,7 +9,7 @@ from intlift.scheme import IntegerScheme, Scheme
 from intlift.scheme.common import radius_of
 from intlift.transform import phases
 from intlift.transform.arithmetic import Headroom, TooNarrow, operation_of
-from intlift.transform.block import Block
+from intlift.transform.block import PhaseBlock
 from intlift.transform.layout import Phase, Span
 from intlift.transform.pointwise import rounded_shift
 from intlift.transform.samples import magnitude
@@ -81,7 +81,13 @@ class Level:
         return bound
 
     def _pass(
-        self, block: Block, axis: int, bound: int, observer: Observer | None = None, *, inverse: bool = False
+        self,
+        block: PhaseBlock,
+        axis: int,
+        bound: int,
+        observer: Observer | None = None,
+        *,
+        inverse: bool = False,
     ) -> int:
         """All the steps along one axis. Takes and returns a bound on the size of the block's values."""
         scheme = self.schemes[axis]
@@ -103,7 +109,9 @@ class Level:
             self._scale(block, axis, scale, inverse)
         return max(headroom.bounds) if headroom else 0
 
-    def _program(self, block: Block, axis: int, inverse: bool) -> list[Callable[[Headroom | None], None]]:
+    def _program(
+        self, block: PhaseBlock, axis: int, inverse: bool
+    ) -> list[Callable[[Headroom | None], None]]:
         """The steps along one axis, prepared once for all the strips that look alike."""
         key = axis, block.spans[axis].start % 2, block.spans[axis].length
         if key not in self._programs:
@@ -114,7 +122,7 @@ class Level:
             self._programs[key] = [block.lifter(axis, operation, mode) for operation in operations]
         return self._programs[key]
 
-    def _scale(self, block: Block, axis: int, factors: tuple[float, ...], inverse: bool) -> None:
+    def _scale(self, block: PhaseBlock, axis: int, factors: tuple[float, ...], inverse: bool) -> None:
         for parity, factor in enumerate(factors):
             values = block.band(axis, parity)
             if factor != 1 and (factor == -1 or not inverse):
@@ -133,7 +141,7 @@ class Level:
             index.append(slice(span.start - whole.start, span.stop - whole.start))
         return array[tuple(index)]
 
-    def _strips(self, whole: bool) -> tuple[Block, list[tuple[Spans, Spans]]]:
+    def _strips(self, whole: bool) -> tuple[PhaseBlock, list[tuple[Spans, Spans]]]:
         """A block, and what each strip holds and owns. It holds more, so that its false edges do no harm."""
         shape = [span.length for span in self.spans.values()]
         offsets = [offset for steps in self.operations.values() for step in steps for offset in step.offsets]
@@ -152,4 +160,4 @@ class Level:
                 held = Span(max(span.start, start - overlap), min(span.stop, owned.stop + overlap))
                 strips.append((self.spans | {axis: held}, self.spans | {axis: owned}))
             shape[axis] = max(held[axis].length for held, _ in strips)
-        return Block(shape, self.axes, margin, self.work), strips
+        return PhaseBlock(shape, self.axes, margin, self.work), strips

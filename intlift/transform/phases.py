@@ -5,18 +5,18 @@ import sys
 import numpy as np
 
 from intlift.transform.arithmetic import TooNarrow
-from intlift.transform.block import Block
+from intlift.transform.block import PhaseBlock
 from intlift.transform.layout import Phase, Span
 
 
-def _index(block: Block, phase: Phase, spans: dict[int, Span]) -> tuple[slice, ...]:
+def _index(block: PhaseBlock, phase: Phase, spans: dict[int, Span]) -> tuple[slice, ...]:
     index = [slice(None)] * len(spans)
     for axis, parity in zip(block.axes, phase, strict=True):
         index[axis] = slice((parity - spans[axis].start) % 2, None, 2)
     return tuple(index)
 
 
-def _pairs(samples: np.ndarray, block: Block, spans: dict[int, Span]) -> np.ndarray | None:
+def _pairs(samples: np.ndarray, block: PhaseBlock, spans: dict[int, Span]) -> np.ndarray | None:
     """Neighbours on the last axis as integers twice as wide, which NumPy handles faster than strides."""
     last, dtype = samples.ndim - 1, samples.dtype
     aligned = last in block.axes and spans[last].start % 2 == spans[last].length % 2 == 0
@@ -26,7 +26,7 @@ def _pairs(samples: np.ndarray, block: Block, spans: dict[int, Span]) -> np.ndar
     return None
 
 
-def split(samples: np.ndarray, block: Block) -> None:
+def split(samples: np.ndarray, block: PhaseBlock) -> None:
     pairs = _pairs(samples, block, block.spans)
     for phase in block.phases():
         index, view = _index(block, phase, block.spans), block.view(phase, block.spans)
@@ -38,7 +38,7 @@ def split(samples: np.ndarray, block: Block) -> None:
             view[...] = pairs[index[:-1]].astype(samples.dtype)
 
 
-def join(block: Block, spans: dict[int, Span], samples: np.ndarray) -> None:
+def join(block: PhaseBlock, spans: dict[int, Span], samples: np.ndarray) -> None:
     """Fill `samples` with the block's `spans`. Raises `TooNarrow` if a value does not fit their dtype."""
     parts = {phase: block.view(phase, spans) for phase in block.phases()}
     if not np.can_cast(block.store.dtype, samples.dtype):

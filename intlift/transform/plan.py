@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from intlift.transform.arithmetic import Group, Operation
+from intlift.transform.arithmetic import Operation, WeightedSum
 from intlift.transform.boundary import StandIn
 
 # Measured: larger tiles leave the cache, and smaller ones spend more on their halos.
@@ -93,7 +93,7 @@ def _fills(step: LineStep) -> list[_Fill]:
     return fills
 
 
-def _gains(groups: Sequence[Group]) -> tuple[float, float, float]:
+def _gains(groups: Sequence[WeightedSum]) -> tuple[float, float, float]:
     """The sum of the sizes of the samples' weights: in all, in the products, and in the floors."""
     every, floored, whole = defaultdict[int, float](float), defaultdict[int, float](float), 0.0
     for group in groups:
@@ -112,7 +112,7 @@ def _step_numbers(step: LineStep, fills: list[_Fill]) -> Iterator[float]:
     groups = operation.groups
     if len(operation.offsets) > 2 and isinstance(groups[0].weight, float):
         # The order of a sum of floats decides its last bits, and that order is tap by tap.
-        groups = [Group(group.weight, [offset]) for group in groups for offset in group.offsets]
+        groups = [WeightedSum(group.weight, [offset]) for group in groups for offset in group.offsets]
     yield from (operation.target, operation.shift, bias, *_gains(groups), len(groups))
     for group in groups:
         yield from (operation.sign * group.weight, len(group.offsets))

@@ -11,7 +11,7 @@ from intlift.errors import InputError
 from intlift.transform import kernel
 from intlift.transform.arithmetic import Operation, apply, apply_unbounded
 from intlift.transform.boundary import StandIn, stand_ins
-from intlift.transform.chains import Chain, chains_of
+from intlift.transform.chains import LevelChain, chains_of
 from intlift.transform.plan import BRANCH_CODES, LinePass, LineStep, Settings
 from intlift.transform.samples import TOO_LARGE, magnitude
 from intlift.transform.undecimated_steps import UndecimatedSteps
@@ -68,7 +68,7 @@ def _prepared(
     branch: str | None,
     threads: int,
     is_built: bool,
-) -> Chain:
+) -> LevelChain:
     """The inverse's plan if there is a `branch`."""
     inverse, length, spread = branch is not None, shape[level.axis], level.spread
     reaches = [max(map(abs, operation.offsets)) for operation, _ in level.in_turn(inverse)]

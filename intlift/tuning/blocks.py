@@ -17,7 +17,7 @@ from intlift.integer.rounding import Unscaled
 _CRUMB, _LARGEST = 1e-13, 24.0
 
 
-class Block(NamedTuple):
+class PairBlock(NamedTuple):
     """Each even sample `e` and the odd sample `o` at `side` become `a*e + b*o` and `c*e + d*o`."""
 
     side: int
@@ -26,15 +26,15 @@ class Block(NamedTuple):
     c: float = 0.0
     d: float = 1.0
 
-    def then(self, target: int, tap: float) -> "Block":
+    def then(self, target: int, tap: float) -> "PairBlock":
         if target == EVEN:
             return self._replace(a=self.a + tap * self.c, b=self.b + tap * self.d)
         return self._replace(c=self.c + tap * self.a, d=self.d + tap * self.b)
 
-    def between(self, before: float, after: float) -> "Block":
+    def between(self, before: float, after: float) -> "PairBlock":
         """The same block, where its input has the scale `before` and its output the scale `after`."""
         ratio, product = after / before, after * before
-        return Block(self.side, self.a * ratio, self.b * product, self.c / product, self.d / ratio)
+        return PairBlock(self.side, self.a * ratio, self.b * product, self.c / product, self.d / ratio)
 
     def short_ratio(self, first: int) -> float | None:
         """The ratio with which two steps do, if the first is on this parity."""
@@ -59,28 +59,32 @@ class Block(NamedTuple):
         ]
 
 
-class Choice(NamedTuple):
+class BlockChoice(NamedTuple):
     """How one block is lifted: the parity of its first step, and its ratio. None is the short ratio."""
 
     first: int
     ratio: float | None = None
 
 
-def blocks_of(ladder: Ladder, first_side: int) -> list[Block]:
+def blocks_of(ladder: Ladder, first_side: int) -> list[PairBlock]:
     """A step's two taps may go in either order, so the one that joins the block before goes first."""
-    blocks = [Block(first_side)]
+    blocks = [PairBlock(first_side)]
     for target, taps in ladder.lifts:
         by_side = {offset if target == EVEN else -offset: float(tap) for offset, tap in taps.items()}
         for side in (blocks[-1].side, -blocks[-1].side):
             if side in by_side:
                 if side != blocks[-1].side:
-                    blocks.append(Block(side))
+                    blocks.append(PairBlock(side))
                 blocks[-1] = blocks[-1].then(target, by_side[side])
-    return [block for block in blocks if block != Block(block.side)]
+    return [block for block in blocks if block != PairBlock(block.side)]
 
 
 def lifted_again(
-    blocks: Sequence[Block], scale: tuple[float, float], choices: Sequence[Choice], closing: int, sign: int
+    blocks: Sequence[PairBlock],
+    scale: tuple[float, float],
+    choices: Sequence[BlockChoice],
+    closing: int,
+    sign: int,
 ) -> Unscaled | None:
     """The blocks and the `scale` as steps, with this `sign` left over on the even samples."""
     common = math.sqrt(abs(scale[0] * scale[1]))

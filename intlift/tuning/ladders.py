@@ -15,7 +15,7 @@ from intlift.integer.choice import forms_of, signed_digits
 from intlift.integer.rounding import Unscaled
 from intlift.scheme import Scheme
 from intlift.scheme.real import float_ladder
-from intlift.tuning.blocks import Block, Choice, blocks_of, lifted_again
+from intlift.tuning.blocks import BlockChoice, PairBlock, blocks_of, lifted_again
 from intlift.tuning.cells import Logic, Profile, adders, pair_logic, sign_logic, window_logic
 from intlift.tuning.constants import USUAL_GUARD
 
@@ -34,9 +34,9 @@ _OUT_OF_REACH = 1e12
 class Lifting(NamedTuple):
     """How the blocks of one of the bank's schemes are lifted again: the arguments of `lifted_again`."""
 
-    blocks: tuple[Block, ...]
+    blocks: tuple[PairBlock, ...]
     scale: tuple[float, float]
-    choices: tuple[Choice, ...]
+    choices: tuple[BlockChoice, ...]
     closing: int
     sign: int
 
@@ -116,7 +116,7 @@ def _plain_liftings(ladder: Ladder) -> Iterator[Lifting]:
     """The ladder as it is, with each of its blocks in turn taking the scale."""
     for blocks in dict.fromkeys(tuple(blocks_of(ladder, side)) for side in (1, -1)):
         shortest = [min((EVEN, ODD), key=lambda first: len(b.lifts(first) or "long")) for b in blocks]
-        choices = tuple(Choice(first, 1.0) for first in shortest)
+        choices = tuple(BlockChoice(first, 1.0) for first in shortest)
         for closing in range(len(blocks)):
             yield Lifting(blocks, ladder.scale, choices, closing, 1 if ladder.scale[0] > 0 else -1)
 
@@ -160,7 +160,7 @@ class Pool:
         pick, choices = self._random, list(lifting.choices)
         for _ in range(pick.choice((1, 1, 2, 2, 3))):
             ratio = None if pick.random() < 0.7 else pick.choice(_RATIOS) * pick.choice((1, 1, -1))
-            choices[pick.randrange(len(choices))] = Choice(pick.choice((EVEN, ODD)), ratio)
+            choices[pick.randrange(len(choices))] = BlockChoice(pick.choice((EVEN, ODD)), ratio)
         closing = pick.randrange(len(choices)) if pick.random() < 0.25 else lifting.closing
         sign = -lifting.sign if pick.random() < 0.15 else lifting.sign
         return lifting._replace(choices=tuple(choices), closing=closing, sign=sign)

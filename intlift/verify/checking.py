@@ -14,7 +14,7 @@ from intlift.rtl.base import Core
 from intlift.spec.streams import Beats
 from intlift.verify.bench import Bench, check_framing, check_sideband
 from intlift.verify.model import Samples
-from intlift.verify.plan import Plan, Run
+from intlift.verify.plan import CheckPlan, Run
 from intlift.verify.script import Batch, decode
 from intlift.verify.simulators import HOW_TO_GET_ONE, SIMULATORS, is_installed
 from intlift.verify.verilog_sim import BenchFailure
@@ -87,16 +87,16 @@ def check(
 
 
 def check_on(bench: Bench, samples: Iterable[Any] | None = None) -> Matched:
-    return carry_out(Plan(bench, samples))
+    return carry_out(CheckPlan(bench, samples))
 
 
-def check_file(plan: Plan, simulator: str | None = None) -> Matched:
+def check_file(plan: CheckPlan, simulator: str | None = None) -> Matched:
     """Run the bench's Verilog, by default in the simulator that suits it best."""
     plan.bench.simulator = limits.one_of("simulator", simulator or plan.best_simulator(), SIMULATORS)
     return carry_out(plan)
 
 
-def carry_out(plan: Plan) -> Matched:
+def carry_out(plan: CheckPlan) -> Matched:
     """Run as much of the plan as its bench's simulator has time for."""
     runs, skipped = plan.selection(plan.bench.simulator)
     matched = Matched((_by_traces if plan.bench.simulator == "amaranth" else _by_checksums)(plan, runs))
@@ -104,7 +104,7 @@ def carry_out(plan: Plan) -> Matched:
     return matched
 
 
-def _by_traces(plan: Plan, runs: Sequence[Run]) -> int:
+def _by_traces(plan: CheckPlan, runs: Sequence[Run]) -> int:
     batches, matched = [plan.batch(run) for run in runs], 0
     for index, (batch, trace) in enumerate(zip(batches, plan.bench.simulate(batches), strict=True)):
         if not batch.reset_after:
@@ -115,7 +115,7 @@ def _by_traces(plan: Plan, runs: Sequence[Run]) -> int:
     return matched
 
 
-def _by_checksums(plan: Plan, runs: Sequence[Run]) -> int:
+def _by_checksums(plan: CheckPlan, runs: Sequence[Run]) -> int:
     """The testbench that is shipped does the checking. Only after a failure are beats compared here."""
     bench, vectors = plan.bench, [plan.vectors(run) for run in runs]
     try:
@@ -131,7 +131,7 @@ def _by_checksums(plan: Plan, runs: Sequence[Run]) -> int:
     return sum(batch.values for batch in vectors)
 
 
-def _run_with_few_waves(plan: Plan, runs: Sequence[Run]) -> None:
+def _run_with_few_waves(plan: CheckPlan, runs: Sequence[Run]) -> None:
     """The waves of a whole stimulus can take gigabytes. Unless it fails, only its shorter cases get them."""
 
     def run(bench: Bench, these: Sequence[Run]) -> None:
@@ -145,7 +145,9 @@ def _run_with_few_waves(plan: Plan, runs: Sequence[Run]) -> None:
     return run(plan.bench, runs)
 
 
-def _compare(plan: Plan, earlier: Sequence[Run], batch: Batch, name: str, got: Beats, first: int = 0) -> None:
+def _compare(
+    plan: CheckPlan, earlier: Sequence[Run], batch: Batch, name: str, got: Beats, first: int = 0
+) -> None:
     """`got` starts at the batch's beat `first`."""
     wanted = batch.beats[name].cut(slice(first, first + len(got.last)))
     wrong = np.argwhere((got.data[: len(wanted.last)] != wanted.data) & wanted.keep)

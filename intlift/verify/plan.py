@@ -50,7 +50,7 @@ class Selection(NamedTuple):
     skipped: list[str]
 
 
-class Plan:
+class CheckPlan:
     """A core's own stimulus, or the given `samples`. A case has the same batch whichever others run."""
 
     def __init__(self, bench: Bench, samples: Iterable[Any] | None = None) -> None:

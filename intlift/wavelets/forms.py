@@ -8,7 +8,7 @@ from intlift.algebra.bank import FilterBank, alignments
 from intlift.factoring.search import sound_schemes
 from intlift.integer.choice import CANDIDATES, best_lifted, forms_of
 from intlift.integer.noise import predicted_noise
-from intlift.integer.rounding import Form
+from intlift.integer.rounding import UnscaledForm
 from intlift.scheme import IntegerScheme, Scheme
 from intlift.wavelets.factor import factor, real_matrix, real_scheme
 from intlift.wavelets.sources import Wavelet, resolve
@@ -57,7 +57,7 @@ def _rounded(
 
 
 @functools.lru_cache(maxsize=256)
-def _form(source: FilterBank | Scheme, scale: str, spelling: object) -> Form:
+def _form(source: FilterBank | Scheme, scale: str, spelling: object) -> UnscaledForm:
     schemes = candidate_schemes(source, scale)
     if scale == "drop":
         return next(forms_of(schemes[0], scale))

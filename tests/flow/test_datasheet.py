@@ -10,7 +10,7 @@ import pytest
 
 import intlift
 from intlift import verify
-from intlift.drawing.blocks import Arrow, Block, block_diagram
+from intlift.drawing.blocks import Arrow, DrawnBlock, block_diagram
 from intlift.flow.recipe import recipe_for
 from intlift.kinds.image.sizes import frame_sizes
 from intlift.kinds.system.kind import planes_in_memory
@@ -194,7 +194,7 @@ def test_two_processes_draw_the_same_bytes_without_matplotlib(tmp_path, monkeypa
 
 
 def test_a_label_stays_text():
-    svg = ElementTree.fromstring(block_diagram("a < b & c", [Block("</svg>", inputs=(Arrow('"x"'),))]))
+    svg = ElementTree.fromstring(block_diagram("a < b & c", [DrawnBlock("</svg>", inputs=(Arrow('"x"'),))]))
     assert [text.text for text in svg.iterfind("{*}text")] == ["a < b & c", "</svg>", '"x"']
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import intlift
 from intlift.proof.definitions import Line
-from intlift.proof.situations import HIDDEN, IDLE, Horizon, Status
+from intlift.proof.situations import HIDDEN, IDLE, Horizon, StationStatus
 from intlift.proof.transform import Samples, rows_of, transform_of
 from tests.helpers import lifted_in_place, tuned_like, tuned_schemes
 
@@ -53,7 +53,7 @@ def test_the_situations_include_all_that_real_lines_give(lanes):
     for length in [*range(1, 8 * lanes), 1, 1]:
         for before in range(-(-length // lanes)):
             count = before if before <= 3 else 3 - (lanes == 1 and before % 2 == 0)
-            beats.append(Status(True, count, min(length - before * lanes, horizon.after)))
+            beats.append(StationStatus(True, count, min(length - before * lanes, horizon.after)))
     assert set(beats) <= set(horizon.statuses()) and (IDLE, False) in horizon.downstream(IDLE)
     for older, newer in itertools.pairwise(beats):
         for upstream, downstream in itertools.product(

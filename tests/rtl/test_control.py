@@ -7,7 +7,7 @@ from amaranth.sim import Simulator
 
 from intlift.rtl import stream_signature
 from intlift.rtl.frames.intake import Intake
-from intlift.rtl.frames.raster import Geometry, Raster
+from intlift.rtl.frames.raster import LevelSize, Raster
 
 
 def simulate(design, bench):
@@ -27,7 +27,7 @@ def simulate(design, bench):
 )
 def test_the_rasters_ticks(width, height, flush_rows, wanted):
     """`r` is a beat of a row, `f` one of the flush, and `.` padding. A capital is a row's last."""
-    raster, seen = Raster(Geometry(2, 8), flush_rows=flush_rows), []
+    raster, seen = Raster(LevelSize(2, 8), flush_rows=flush_rows), []
     wanted = wanted.replace(" ", "")
 
     async def bench(ctx):
@@ -51,7 +51,7 @@ def test_the_rasters_ticks(width, height, flush_rows, wanted):
 def errors_after(frames):
     """`error`, at every clock of a long pause after each frame. A beat is its `start` and `last`."""
     m, intake = Module(), Intake(stream_signature(8, 2, frames=True))
-    raster = Raster(Geometry(2, 8), flush_rows=1)
+    raster = Raster(LevelSize(2, 8), flush_rows=1)
     m.submodules += intake, raster
     wiring.connect(m, raster.pace, intake.pace)
     m.d.comb += [port.eq(1) for port in (raster.advance, intake.advance, intake.legal)]

@@ -7,11 +7,11 @@ import intlift
 from intlift import IntegerScheme, IntegerStep, Scheme, Step
 from intlift.integer.noise import error_moments, ladder_of
 from intlift.scheme.real import float_ladder
-from intlift.tuning.blocks import Choice, blocks_of, lifted_again
+from intlift.tuning.blocks import BlockChoice, blocks_of, lifted_again
 from intlift.tuning.ends import END, START, Ends
 from tests.helpers import step_change
 
-CHOICES = st.builds(Choice, st.sampled_from([0, 1]), st.sampled_from([None, None, 1.0, -0.7, 2.0]))
+CHOICES = st.builds(BlockChoice, st.sampled_from([0, 1]), st.sampled_from([None, None, 1.0, -0.7, 2.0]))
 
 
 @given(st.sampled_from(["db3", "sym4", "bior4.4", "bior2.4"]), st.sampled_from([1, -1]), st.data())
@@ -27,7 +27,7 @@ def test_blocks_lifted_in_any_way_are_the_same_bank(name, sign, data):
 def test_a_scale_costs_one_constant():
     ladder = float_ladder(intlift.factor("db4"))
     blocks = min((blocks_of(ladder, side) for side in (1, -1)), key=len)
-    again = lifted_again(blocks, ladder.scale, [Choice(n % 2) for n in range(4)], 1, 1)
+    again = lifted_again(blocks, ladder.scale, [BlockChoice(n % 2) for n in range(4)], 1, 1)
     assert sum(len(taps) for _, taps in again.lifts) == 9
 
 

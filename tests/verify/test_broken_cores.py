@@ -13,7 +13,7 @@ from intlift.flow import building
 from intlift.rtl import Forward1D, Forward2D, Inverse1D, Inverse2D, to_verilog
 from intlift.rtl.verilog import expressions
 from intlift.verify.bench import Bench
-from intlift.verify.plan import Plan
+from intlift.verify.plan import CheckPlan
 from intlift.verify.verilog_sim import compiled
 
 pytestmark = [pytest.mark.whole_stimulus, pytest.mark.needs("iverilog", "verilator")]
@@ -76,7 +76,7 @@ def test_sim_fails_with_a_short_row_counter(bits, cli):
 @pytest.mark.slow
 def test_every_level_of_a_slow_channel_core_reaches_its_steady_state():
     bench = Bench(Forward1D("db4", bits=24, channels=8, levels=6, clocks_per_sample=256), "verilator")
-    plan = Plan(bench)
+    plan = CheckPlan(bench)
     runs, skipped = plan.selection("verilator")
     (trace,) = bench.simulate([plan.batch(run) for run in runs if plan.case(run).long])
     while_fed = trace.beats["m_axis"].dest[trace.clocks["m_axis"] < trace.clocks["s_axis"][-1]]
@@ -86,7 +86,7 @@ def test_every_level_of_a_slow_channel_core_reaches_its_steady_state():
 def faults_that_pass(core, sorts, folder, *plusargs):
     verilog = to_verilog(core, "core")
     faults = [fault for fault in faults_in(verilog) if fault.sort in sorts]
-    files, left_out = Plan(Bench(core)).shipped_testbench("core")
+    files, left_out = CheckPlan(Bench(core)).shipped_testbench("core")
     program = compiled("verilator", files | {"core.v": planted(verilog, faults).encode()}, folder)
     program = program._replace(command=[*program.command, *plusargs])
     assert faults and not left_out and not fails(program, 0)

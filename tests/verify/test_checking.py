@@ -13,7 +13,7 @@ from intlift.rtl import Forward1D, Forward2D, to_verilog
 from intlift.verify import simulators
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on
-from intlift.verify.plan import Plan
+from intlift.verify.plan import CheckPlan
 
 icarus = pytest.mark.needs("iverilog")
 either = pytest.mark.parametrize("simulator", ["amaranth", pytest.param("icarus", marks=icarus)])
@@ -44,7 +44,7 @@ def test_what_there_is_no_time_for_is_named(cli, small_stimulus):
 
 
 def test_a_long_case_is_cut_down_and_says_how_far(small_stimulus):
-    plan = Plan(Bench(Forward1D("5/3", bits=8, channels=4, levels=11)))
+    plan = CheckPlan(Bench(Forward1D("5/3", bits=8, channels=4, levels=11)))
     runs, skipped = plan.selection("icarus")
     (length,) = next(run.shapes[0] for run in runs if plan.case(run).long)
     assert any("steady state" in words and f"only {length} samples ran" in words for words in skipped)
@@ -63,7 +63,7 @@ def test_with_no_simulator_it_says_how_to_get_one(cli, monkeypatch):
 @pytest.mark.needs("iverilog", "verilator")
 def test_the_simulator_is_chosen_by_the_work():
     cores = Forward1D("db4", bits=12), Forward2D("5/3", bits=8, max_width=64)
-    assert [Plan(Bench(core)).best_simulator() for core in cores] == ["icarus", "verilator"]
+    assert [CheckPlan(Bench(core)).best_simulator() for core in cores] == ["icarus", "verilator"]
 
 
 @icarus

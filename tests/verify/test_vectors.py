@@ -9,7 +9,7 @@ from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on
 from intlift.verify.compression import COUNT_BITS, compressed
 from intlift.verify.model import item_for
-from intlift.verify.plan import Plan
+from intlift.verify.plan import CheckPlan
 
 
 def expanded(runs):
@@ -66,6 +66,6 @@ def test_a_stream_of_several_pieces_passes(monkeypatch):
     ids=["xs", "jpeg2000", "channels"],
 )
 def test_the_whole_stimulus_takes_small_files(kind, options):
-    plan = Plan(Bench(kind(bits=10, **options)))
+    plan = CheckPlan(Bench(kind(bits=10, **options)))
     files, left_out = plan.shipped_testbench("core")
     assert not left_out and sum(map(len, files.values())) < 3e6

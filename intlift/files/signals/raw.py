@@ -18,7 +18,7 @@ RAW_FORMATS = (
 )
 
 
-class Layout(NamedTuple):
+class RawFormat(NamedTuple):
     """`order` is "plain", "rgb", "gbr", "planar", or a pixel format that mixes luma and chroma."""
 
     bits: int
@@ -44,21 +44,21 @@ class Layout(NamedTuple):
         return -(-height // (1 + (self.sampling == "420"))), -(-width // (1 + (self.sampling != "444")))
 
 
-def layout_of(name: str) -> Layout | None:
+def layout_of(name: str) -> RawFormat | None:
     if match := re.fullmatch(r"([us])(?:8|(16|24|32)(le|be))", name):
-        return Layout(int(match[2] or 8), match[1] == "s", match[3] == "be")
+        return RawFormat(int(match[2] or 8), match[1] == "s", match[3] == "be")
     if match := re.fullmatch(r"(?:gray|yuv(420|422|444)p)(?:(9|1[0-6])(le|be))?", name):
-        return Layout(
+        return RawFormat(
             int(match[2] or 8), False, match[3] == "be", "planar" if match[1] else "plain", match[1] or ""
         )
     if match := re.fullmatch(r"rgb(?:24|48(le|be))", name):
-        return Layout(16 if match[1] else 8, False, match[1] == "be", "rgb")
+        return RawFormat(16 if match[1] else 8, False, match[1] == "be", "rgb")
     if match := re.fullmatch(r"gbrp(?:(9|1[0-6])(le|be))?", name):
-        return Layout(int(match[1] or 8), False, match[2] == "be", "gbr")
+        return RawFormat(int(match[1] or 8), False, match[2] == "be", "gbr")
     if name == "v210":
-        return Layout(10, order="v210", sampling="422")
+        return RawFormat(10, order="v210", sampling="422")
     mixed = {"yuyv422": "422", "uyvy422": "422", "nv12": "420"}
-    return Layout(8, order=name, sampling=mixed[name]) if name in mixed else None
+    return RawFormat(8, order=name, sampling=mixed[name]) if name in mixed else None
 
 
 def shape_of(size: str) -> tuple[int, ...]:
@@ -85,7 +85,7 @@ def _check_count(count: int, in_a_frame: int, path: Path) -> None:
         )
 
 
-def _values(content: bytes, layout: Layout, path: Path) -> np.ndarray:
+def _values(content: bytes, layout: RawFormat, path: Path) -> np.ndarray:
     if len(content) % layout.size:
         raise InputError(
             f"{path} has {len(content)} bytes, which is no whole number of {layout.size}-byte samples"
@@ -102,7 +102,7 @@ def _values(content: bytes, layout: Layout, path: Path) -> np.ndarray:
     return values
 
 
-def frame_samples(layout: Layout, height: int, width: int) -> int:
+def frame_samples(layout: RawFormat, height: int, width: int) -> int:
     return height * width + (2 * math.prod(layout.chroma_shape(height, width)) if layout.sampling else 0)
 
 
@@ -132,7 +132,7 @@ def read_raw(
     return of_frames(luma, chroma, sampling=layout.sampling, **fields)
 
 
-def _places(layout: Layout, height: int, width: int) -> tuple[np.ndarray, np.ndarray]:
+def _places(layout: RawFormat, height: int, width: int) -> tuple[np.ndarray, np.ndarray]:
     """Where in a frame each sample of the luma lies, and each of the chroma."""
     places = np.arange(frame_samples(layout, height, width))
     if layout.is_in_pairs:
@@ -145,7 +145,7 @@ def _places(layout: Layout, height: int, width: int) -> tuple[np.ndarray, np.nda
     return luma.reshape(height, width), chroma.reshape(*layout.chroma_shape(height, width), 2)
 
 
-def raw_frames(recording: Recording, layout: Layout) -> list[bytes] | None:
+def raw_frames(recording: Recording, layout: RawFormat) -> list[bytes] | None:
     """None if the layout cannot hold these samples as they are."""
     arrays = as_frames(recording)
     if layout.sampling == "444" and len(arrays) == 1 and recording.components == 3:

@@ -10,7 +10,7 @@ from intlift.files.signals import images
 from intlift.files.signals.fits import fits_bytes
 from intlift.files.signals.memory_text import MEMORY_SUFFIXES, Words, words_of, words_text
 from intlift.files.signals.pgx import pgx_bytes
-from intlift.files.signals.raw import Layout, layout_of, raw_frames
+from intlift.files.signals.raw import RawFormat, layout_of, raw_frames
 from intlift.files.signals.reading import TEXT_SUFFIXES, checked_format
 from intlift.files.signals.recording import Recording
 from intlift.files.signals.tiff import tiff_bytes
@@ -73,9 +73,9 @@ def _attempt(recording: Recording, suffix: str, format: str | None) -> tuple[byt
     return _image(recording, suffix) if suffix in _IMAGE_CHANNELS else (None, _NAMES)
 
 
-def _own_layout(recording: Recording) -> Layout:
+def _own_layout(recording: Recording) -> RawFormat:
     dtype = recording.samples.dtype
-    plain = Layout(8 * min(4, dtype.itemsize), dtype.kind in "if")
+    plain = RawFormat(8 * min(4, dtype.itemsize), dtype.kind in "if")
     return layout_of(recording.format or "") or plain
 
 

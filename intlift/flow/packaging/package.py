@@ -11,7 +11,7 @@ from intlift.files.package_folder import write_package
 from intlift.files.reading import read_bytes
 from intlift.flow.built import Built, read_build, verilog_path
 from intlift.flow.c_model import register_header
-from intlift.flow.packaging.tools import TOOLS, Subject
+from intlift.flow.packaging.tools import TOOLS, PackagedCore
 from intlift.spec.ports import module_pins
 
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/|\(\*.*?\*\)", re.DOTALL)
@@ -31,7 +31,7 @@ def package(folder: Path, tool: str, output: Path) -> PackageReport:
     built = read_build(folder)
     source, spec, module = verilog_path(folder), built.recipe.spec, built.module
     _check_ports(built, source)
-    made = make(Subject(spec, module))
+    made = make(PackagedCore(spec, module))
     files = {name: text.encode() for name, text in (made.files | register_header(spec, module)).items()}
     files[f"{module}.v"] = read_bytes(source, limits.TABLE_BYTES)
     write_package(output, files, f"{module}.v")

@@ -18,7 +18,7 @@ class Made(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
+class PackagedCore:
     spec: CoreSpec
     module: str
 
@@ -43,7 +43,7 @@ class Subject:
         )
 
 
-def _vivado(core: Subject) -> Made:
+def _vivado(core: PackagedCore) -> Made:
     dialog = f"xgui/{core.module}_v1_0.tcl"
     return Made(
         {"component.xml": core.render("component.xml", dialog=dialog), dialog: core.render("xgui.tcl")},
@@ -51,7 +51,7 @@ def _vivado(core: Subject) -> Made:
     )
 
 
-def _quartus(core: Subject) -> Made:
+def _quartus(core: PackagedCore) -> Made:
     options, wrapper = core.spec.options, f"{core.module}_both_ways"
     unused = memory_port(options.memory, writes=options.inverse).pins if options.memory else ()
     files = {f"{core.module}_hw.tcl": core.render("hw.tcl", wrapper=wrapper, unused=unused)}
@@ -60,7 +60,7 @@ def _quartus(core: Subject) -> Made:
     return Made(files, "add this folder to Platform Designer's IP search path")
 
 
-def _vhdl(core: Subject) -> Made:
+def _vhdl(core: PackagedCore) -> Made:
     component = component_name(core.module, [pin.name for pin in core.pins])
     files = {f"{component}_pkg.vhd": core.render("package.vhd", component=component)}
     next_step = f"add the files to the project, and write: use work.{component}_pkg.all;"
@@ -71,14 +71,14 @@ def _vhdl(core: Subject) -> Made:
     return Made(files, next_step, (warning,))
 
 
-def _litex(core: Subject) -> Made:
+def _litex(core: PackagedCore) -> Made:
     return Made(
         {f"{core.module}_litex.py": core.render("litex.py")},
         f"import {core.module}_litex, and call its add_to(soc)",
     )
 
 
-TOOLS: dict[str, Callable[[Subject], Made]] = {
+TOOLS: dict[str, Callable[[PackagedCore], Made]] = {
     "vivado": _vivado,
     "quartus": _quartus,
     "vhdl": _vhdl,

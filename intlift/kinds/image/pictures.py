@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from intlift.drawing.blocks import Block
+from intlift.drawing.blocks import DrawnBlock
 from intlift.drawing.maps import Map
 from intlift.kinds.image.example import frame_example
 from intlift.kinds.image.maps import stream_maps
@@ -19,30 +19,34 @@ class ImagePictures(Pictures):
     def band_maps(self) -> list[Map]:
         return stream_maps(self.spec)
 
-    def chain(self) -> list[Block]:
+    def chain(self) -> list[DrawnBlock]:
         return [*_before_the_levels(self.spec), *self.levels()]
 
-    def levels(self) -> list[Block]:
+    def levels(self) -> list[DrawnBlock]:
         """A block for each level that has streams of its own, and else one for all."""
         spec, ports = self.spec, self.spec.ports_for("coefficients")
         detail = _passes(spec, 1) if spec.options.total_levels == 1 else "their rows take turns"
         return [
-            Block(f"Level {n}", _passes(spec, n), outputs=arrows(port for port in ports if port.level == n))
+            DrawnBlock(
+                f"Level {n}", _passes(spec, n), outputs=arrows(port for port in ports if port.level == n)
+            )
             for n in sorted({port.level for port in ports if port.level})
         ] or [self.all_levels(detail)]
 
 
-def _before_the_levels(spec: CoreSpec) -> Iterator[Block]:
+def _before_the_levels(spec: CoreSpec) -> Iterator[DrawnBlock]:
     options = spec.options
     if spec.parts:
-        yield Block(
+        yield DrawnBlock(
             "Planes", " and ".join(planes.title for planes in spec.parts) + ", each with its own datapath"
         )
     if options.pad:
-        yield Block("Cropping" if options.inverse else "Padding")
+        yield DrawnBlock("Cropping" if options.inverse else "Padding")
     yield from level_shift(options)
     if options.colour:
-        yield Block("Colour transform", "YCoCg-R" if options.colour == "ycocg" else options.colour.upper())
+        yield DrawnBlock(
+            "Colour transform", "YCoCg-R" if options.colour == "ycocg" else options.colour.upper()
+        )
 
 
 def _passes(spec: CoreSpec, level: int) -> str:

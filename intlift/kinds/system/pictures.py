@@ -1,6 +1,6 @@
 """The pictures of a system core: those of the plain core, and what is around it."""
 
-from intlift.drawing.blocks import Block
+from intlift.drawing.blocks import DrawnBlock
 from intlift.drawing.maps import Map
 from intlift.drawing.waves import Timing, Value
 from intlift.kinds.image.maps import maps_apart
@@ -18,13 +18,13 @@ class SystemPictures(ImagePictures):
         streams = super().timings()
         return [*streams, _register_access(self.spec)] if self.spec.options.control else streams
 
-    def chain(self) -> list[Block]:
+    def chain(self) -> list[DrawnBlock]:
         options, chain = self.spec.options, super().chain()
         if options.dma:
-            chain.insert(0, Block("DMA stream", "a frame is one packet"))
+            chain.insert(0, DrawnBlock("DMA stream", "a frame is one packet"))
         if options.memory:
             detail = "bursts into rows of the levels" if options.inverse else "bands apart, in bursts"
-            chain.append(Block("Memory port", detail, outputs=arrows(self.spec.ports_for("memory"))))
+            chain.append(DrawnBlock("Memory port", detail, outputs=arrows(self.spec.ports_for("memory"))))
         return chain
 
     def control_title(self) -> str:

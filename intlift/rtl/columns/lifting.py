@@ -6,7 +6,7 @@ from dataclasses import replace
 from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.columns import partial_sums
-from intlift.rtl.columns.memory import Rows
+from intlift.rtl.columns.memory import RowFlags
 from intlift.rtl.columns.whole_rows import WholeRows
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import negated
@@ -18,7 +18,7 @@ _USED_UP = ("address", "first", "real_row", "final_row", "lone_row")
 
 
 def _signed(
-    rows: Rows, name: str, lanes: Sequence[Word], age: int, signs: tuple[int, int], ranges: Ranges
+    rows: RowFlags, name: str, lanes: Sequence[Word], age: int, signs: tuple[int, int], ranges: Ranges
 ) -> list[Word]:
     if signs != (1, 1):
         stage = rows.advance(rows.pipe.stage_for(lanes, MUX))
@@ -39,7 +39,7 @@ def smallest_form(chain: Chain, delay: int | None = None) -> Form:
     return min(suitable, key=lambda form: sum(word.bits for word in form.words))
 
 
-def lifted_lanes(rows: Rows, form: Form) -> list[Word]:
+def lifted_lanes(rows: RowFlags, form: Form) -> list[Word]:
     """The row that arrived `form.delay` rows ago, finished."""
     chain = form.chain
     name = f"{chain.name}sign"
@@ -47,7 +47,7 @@ def lifted_lanes(rows: Rows, form: Form) -> list[Word]:
     return _signed(rows, name, form.build(rows, lanes), form.delay, chain.last_signs, chain.output)
 
 
-def lift_columns(rows: Rows, form: Form) -> BeatWords:
+def lift_columns(rows: RowFlags, form: Form) -> BeatWords:
     """The beats of the finished rows, with the tags `odd_row` and `start` in place of `_USED_UP`."""
     beat = rows.beat
     lanes = lifted_lanes(rows, form)

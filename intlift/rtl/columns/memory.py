@@ -10,7 +10,7 @@ from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 
 
-class Rows:
+class RowFlags:
     """Flags of the arriving row, and of those above it. A row's *age* is how many rows ago it arrived.
 
     The flags are values of `stage`, which only grows: call `advance` before asking about a later one.
@@ -65,7 +65,7 @@ class LineMemory:
     Rows are spaced so that a column is never read before its write is done.
     """
 
-    def __init__(self, rows: Rows, name: str, values: Range, stage: int) -> None:
+    def __init__(self, rows: RowFlags, name: str, values: Range, stage: int) -> None:
         self._rows = rows
         self._read_stage = stage - READ_LATENCY
         self._ram = Ram(rows.pipe, name, values, len(rows.beat.lanes), rows.addresses)

@@ -13,10 +13,10 @@ from amaranth import Mux, Value
 
 from intlift.integer.delays import MUX, WHOLE_STAGE, WIDE_MUX
 from intlift.integer.ranges import Range
-from intlift.rtl.columns.memory import LineMemory, Rows
+from intlift.rtl.columns.memory import LineMemory, RowFlags
 from intlift.rtl.datapath.arithmetic import rounding_constant, weighted_sum
 from intlift.rtl.datapath.blocks import READ_LATENCY, add_chosen, has_choosing_adders
-from intlift.rtl.datapath.chain import Chain, Lift
+from intlift.rtl.datapath.chain import Chain, ChainStep
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
 from intlift.rtl.datapath.pipeline import BIT, Pipeline, Word, word_in
 from intlift.rtl.datapath.probes import probed
@@ -32,7 +32,7 @@ def suits(chain: Chain) -> bool:
     )
 
 
-def _word_range(lift: Lift) -> Range:
+def _word_range(lift: ChainStep) -> Range:
     step, source = lift.step, lift.before[1 - lift.target]
     unit = 1 << step.shift
 
@@ -47,7 +47,7 @@ def _word_range(lift: Lift) -> Range:
     return Range.union([source, sums])
 
 
-def _is_inverted(lift: Lift) -> bool:
+def _is_inverted(lift: ChainStep) -> bool:
     """A row of weight -1 is added to the inverted target, as `t - s` is `~(~t + s)`."""
     return lift.step.sign * lift.step.weights[1] == -1
 
@@ -59,7 +59,7 @@ class _Control(NamedTuple):
     source row to be added lies in the frame. `twice` says that it also stands in for a missing one.
     """
 
-    lift: Lift
+    lift: ChainStep
     values: Range
     opening: Word
     present: Value
@@ -77,7 +77,7 @@ class PartialSums:
         self.delay = len(chain.lifts)
         self.words = [_word_range(lift) for lift in chain.lifts]
 
-    def build(self, rows: Rows, lanes: Sequence[Word]) -> list[Word]:
+    def build(self, rows: RowFlags, lanes: Sequence[Word]) -> list[Word]:
         pipe = rows.pipe
         # A lane has two words: its value if the row is even, and if it is odd. The next step chooses.
         pairs = [(word, word) for word in lanes]
@@ -94,7 +94,7 @@ class PartialSums:
             for n, (even, odd) in enumerate(pairs)
         ]
 
-    def _step(self, rows: Rows, lift: Lift, age: int, pairs: Sequence[_Pair]) -> list[_Pair]:
+    def _step(self, rows: RowFlags, lift: ChainStep, age: int, pairs: Sequence[_Pair]) -> list[_Pair]:
         pipe, step = rows.pipe, lift.step
         earliest = rows.beat.tags["address"].stage + READ_LATENCY
         stage = rows.advance(max(pipe.stage_for([word for pair in pairs for word in pair], MUX), earliest))
@@ -123,7 +123,7 @@ class PartialSums:
         memory.write(stored, stored[0].stage)
         return results
 
-    def _control(self, rows: Rows, lift: Lift, age: int) -> _Control:
+    def _control(self, rows: RowFlags, lift: ChainStep, age: int) -> _Control:
         pipe = rows.pipe
         opening = Word(rows.has_parity(age, lift.target), BIT, f"{lift.name}_opening", rows.stage)
         present = Mux(opening.value, rows.flag("real_row", age + 1), rows.flag("real_row", age))

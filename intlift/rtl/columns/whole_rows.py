@@ -6,7 +6,7 @@ from amaranth import Mux
 
 from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
-from intlift.rtl.columns.memory import LineMemory, Rows
+from intlift.rtl.columns.memory import LineMemory, RowFlags
 from intlift.rtl.datapath.blocks import READ_LATENCY
 from intlift.rtl.datapath.chain import Chain
 from intlift.rtl.datapath.delay_lines import DelayLine, DelayLines, Storage
@@ -23,7 +23,7 @@ class WholeRows:
         self.delay = self._lines.lag
         self.words = [line.range for line in self._lines.lines for _ in range(line.depth)]
 
-    def build(self, rows: Rows, lanes: Sequence[Word]) -> list[Word]:
+    def build(self, rows: RowFlags, lanes: Sequence[Word]) -> list[Word]:
         pipe = rows.pipe
         evens, odds = self._lines.run(pipe, _LineMemories(rows), [lanes, lanes])
         stage = rows.advance(pipe.stage_for([*evens, *odds], MUX))
@@ -38,7 +38,7 @@ class WholeRows:
 class _LineMemories(Storage):
     """A band changes on every other row only, so one line memory delays it by two rows."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: RowFlags) -> None:
         self._rows = rows
 
     def delayed(self, line: DelayLine, words: Sequence[Word]) -> list[Sequence[Word]]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from amaranth import Const, Value
 
-from intlift.integer.adders import Plan, Term, equal_weights_first, negates_sum, plan_step, plan_sum
+from intlift.integer.adders import AdderGraph, Term, equal_weights_first, negates_sum, plan_step, plan_sum
 from intlift.integer.delays import MUX, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.bounds import Bound
@@ -85,7 +85,7 @@ def _products(summation: Summation, weights: tuple[int, ...]) -> list[Term]:
     """A multiplier for each weight that is not a power of two. Equal weights share one."""
     shared, remaining = equal_weights_first(weights)
     # Each sum of equal weights stands as a term with its own sign and shift.
-    nodes = summation.terms_of(Plan(tuple(shared), tuple(Term(node, 0, 1) for node in remaining)))
+    nodes = summation.terms_of(AdderGraph(tuple(shared), tuple(Term(node, 0, 1) for node in remaining)))
     terms = []
     for node, weight in zip(nodes, remaining.values(), strict=True):
         shift = (weight & -weight).bit_length() - 1

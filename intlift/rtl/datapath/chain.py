@@ -13,7 +13,7 @@ from intlift.spec.plan import Arrival, Window, step_lags
 Ranges = tuple[Range, Range]
 
 
-class Lift(NamedTuple):
+class ChainStep(NamedTuple):
     """A lifting step, what it reads, and the ranges that hold before and after it."""
 
     name: str
@@ -44,7 +44,7 @@ class Chain:
     name: str
     input: Ranges
     first_signs: tuple[int, int]
-    lifts: list[Lift]
+    lifts: list[ChainStep]
     last_signs: tuple[int, int]
     output: Ranges
     down_columns: bool = False
@@ -67,12 +67,12 @@ def chain_of(scheme: IntegerScheme, proven: PassRanges, inverse: bool, name: str
     for number, (step, result) in enumerate(zip(scheme.steps, proven.steps, strict=True), 1):
         if step.weights:
             after = (result, ranges[1]) if step.target == "even" else (ranges[0], result)
-            lifts.append(Lift(f"{name}step{number}", step, Window.of(step, scheme.mode), ranges, after))
+            lifts.append(ChainStep(f"{name}step{number}", step, Window.of(step, scheme.mode), ranges, after))
             ranges = after
     if not inverse:
         return Chain(name, (proven.input, proven.input), (1, 1), lifts, scheme.signs, proven.bands)
     lifts = [
-        Lift(name, replace(step, sign=-step.sign), window, after, before)
+        ChainStep(name, replace(step, sign=-step.sign), window, after, before)
         for name, step, window, before, after in lifts[::-1]
     ]
     return Chain(name, proven.bands, scheme.signs, lifts, (1, 1), (proven.input, proven.input))

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import lifted
-from intlift.rtl.datapath.chain import Chain, Lift
+from intlift.rtl.datapath.chain import Chain, ChainStep
 from intlift.rtl.datapath.pipeline import Pipeline, Word
 from intlift.rtl.datapath.selection import picked, stood_in
 from intlift.scheme.common import PARITIES
@@ -86,7 +86,14 @@ class DelayLines:
         return [self._read(line, self.lag) for line in self._outputs]
 
     def _operands(
-        self, pipe: Pipeline, name: str, storage: Storage, lift: Lift, source: DelayLine, lag: int, lane: int
+        self,
+        pipe: Pipeline,
+        name: str,
+        storage: Storage,
+        lift: ChainStep,
+        source: DelayLine,
+        lag: int,
+        lane: int,
     ) -> list[Word]:
         window, count = lift.window, self._samples
         exists = functools.partial(storage.exists, lag)

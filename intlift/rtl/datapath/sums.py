@@ -7,7 +7,7 @@ from typing import NamedTuple
 from amaranth import Const
 
 from intlift.integer.adder_tree import Addend, Adder, leaves, plan_tree
-from intlift.integer.adders import Plan, Term
+from intlift.integer.adders import AdderGraph, Term
 from intlift.integer.delays import NO_DELAY, adder_of
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import has_ternary_adders, waited
@@ -77,7 +77,7 @@ class Summation:
         self._count += 1
         return f"{self._name}_sum{self._count}"
 
-    def terms_of(self, plan: Plan) -> list[Term]:
+    def terms_of(self, plan: AdderGraph) -> list[Term]:
         """Builds the plan's shared sums, which become sources, and returns the terms that are left to add."""
         signs = [1] * len(self.sources)
 

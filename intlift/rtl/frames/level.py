@@ -8,13 +8,13 @@ from amaranth.lib import stream, wiring
 from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.rtl.columns.lifting import lift_columns, smallest_form
-from intlift.rtl.columns.memory import Rows
+from intlift.rtl.columns.memory import RowFlags
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.chain import chains_of
 from intlift.rtl.datapath.ends import enter_level, leave_level
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
-from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, Geometry, Raster, tick_signature
+from intlift.rtl.frames.raster import FINAL_ROW_DELAY, SHORTEST_ROW, LevelSize, Raster, tick_signature
 from intlift.rtl.rows.lifting import lift_rows
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import words_of, zero_unless
@@ -36,7 +36,7 @@ class FrameLevel:
         self.site = site
         self.number = number
         self.pipe = frame_pipeline(site, f"l{number}_")
-        self.geometry = Geometry.of_level(site.spec.options, number)
+        self.geometry = LevelSize.of_level(site.spec.options, number)
         self.has_columns = number <= site.spec.options.vertical_levels
         self.intakes: list[Intake] = []
         self.delay = 0
@@ -83,7 +83,7 @@ class FrameLevel:
         beat = enter_level(spec, beat)
         for chain in chains_of(spec, self.number):
             if chain.down_columns:
-                rows = Rows(self.pipe, beat, self.geometry.addresses)
+                rows = RowFlags(self.pipe, beat, self.geometry.addresses)
                 form = smallest_form(chain)
                 beat = lift_columns(rows, form)
                 self.delay = form.delay

@@ -23,7 +23,7 @@ FINAL_ROW_DELAY = 2
 
 
 @dataclass(frozen=True)
-class Geometry:
+class LevelSize:
     """A level's image: the frame's width and height, each halved so many times and rounded up."""
 
     lanes: int
@@ -32,7 +32,7 @@ class Geometry:
     height_halvings: int = 0
 
     @classmethod
-    def of_level(cls, options: CoreOptions, level: int) -> "Geometry":
+    def of_level(cls, options: CoreOptions, level: int) -> "LevelSize":
         assert options.max_width is not None
         return cls(
             options.lanes(level), options.max_width, level - 1, min(level - 1, options.vertical_levels)
@@ -61,7 +61,7 @@ class Geometry:
 PACE = wiring.Signature(dict.fromkeys(("waiting", "will_wait", "started", "next_is_real", "last"), Out(1)))
 
 
-def tick_signature(geometry: Geometry) -> wiring.Signature:
+def tick_signature(geometry: LevelSize) -> wiring.Signature:
     flags = [
         "is_beat",
         "opening",
@@ -94,7 +94,7 @@ class Raster(wiring.Component):
     flags and not an FSM, which keeps the logic two gates deep.
     """
 
-    def __init__(self, geometry: Geometry, *, flush_rows: int, shortest_row: int = SHORTEST_ROW) -> None:
+    def __init__(self, geometry: LevelSize, *, flush_rows: int, shortest_row: int = SHORTEST_ROW) -> None:
         assert shortest_row >= SHORTEST_ROW
         self._geometry = geometry
         self._flush_rows = flush_rows

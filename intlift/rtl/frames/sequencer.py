@@ -22,7 +22,7 @@ TURN_GAP = 5
 
 
 @dataclass(frozen=True)
-class Layout:
+class SharedLevels:
     """The levels' sizes and their line memory. `history` is how many earlier rows the edge rule tests."""
 
     schedule: Schedule
@@ -42,7 +42,7 @@ class Layout:
         return self.first_address(self.schedule.vertical_levels + 1)
 
 
-def turn_signature(layout: Layout) -> wiring.Signature:
+def turn_signature(layout: SharedLevels) -> wiring.Signature:
     """What is known of one beat of a turn.
 
     Bit `n` of `real_rows` says that the row which went in `n` turns of this level ago lies in the frame.
@@ -80,7 +80,7 @@ class Sequencer(wiring.Component):
     | store, rest | write the entry back, and let the line memories finish | after `gap - 4` clocks |
     """
 
-    def __init__(self, layout: Layout, *, gap: int = TURN_GAP) -> None:
+    def __init__(self, layout: SharedLevels, *, gap: int = TURN_GAP) -> None:
         self._layout = layout
         self._gap = max(gap, TURN_GAP)
         sizes = {

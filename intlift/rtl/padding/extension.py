@@ -17,7 +17,7 @@ from intlift.rtl.datapath.blocks import READ_LATENCY, Ram
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.selection import all_of
 from intlift.rtl.frames.intake import Intake
-from intlift.rtl.frames.raster import Geometry, Raster
+from intlift.rtl.frames.raster import LevelSize, Raster
 from intlift.rtl.padding.sizes import size_masks
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of, zero_unless
@@ -29,7 +29,7 @@ def extend(site: Site, sink: stream.Interface, levels: Value | None, legal: Valu
     pixels, pipe = options.samples_per_clock, site.pipeline("pad_")
     m.submodules[f"{pipe.prefix}in"] = intake = Intake(site.input_signature("i"))
     m.submodules[f"{pipe.prefix}raster"] = raster = Raster(
-        Geometry(pixels, options.max_width or 1), flush_rows=0
+        LevelSize(pixels, options.max_width or 1), flush_rows=0
     )
     extending, repeating = pipe.flop("extending", reset=True), pipe.flop("repeating", reset=True)
     inserting = pipe.wire("inserting", extending | repeating)

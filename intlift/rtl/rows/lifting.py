@@ -11,7 +11,7 @@ from intlift.integer.delays import WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
 from intlift.rtl.datapath.arithmetic import lifted, negated
-from intlift.rtl.datapath.chain import Chain, Lift, Ranges
+from intlift.rtl.datapath.chain import Chain, ChainStep, Ranges
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.rows import pair_sums, split_steps
 from intlift.rtl.rows.moves import Move, with_moves
@@ -26,7 +26,7 @@ def _proven(beat: BeatWords, slot: int, word: Word, ranges: Ranges) -> Word:
     return word.narrowed(Range.union(ranges) if beat.pixels == 1 else ranges[slot // beat.components % 2])
 
 
-def _step(pipe: Pipeline, lift: Lift, beat: BeatWords, *, shares_stage: bool) -> BeatWords:
+def _step(pipe: Pipeline, lift: ChainStep, beat: BeatWords, *, shares_stage: bool) -> BeatWords:
     step = lift.step
     if split_steps.suits(pipe, lift, beat):
         beat = split_steps.split_step(pipe, lift, beat)
@@ -52,7 +52,7 @@ def _step(pipe: Pipeline, lift: Lift, beat: BeatWords, *, shares_stage: bool) ->
     return replace(beat, lanes=lanes)
 
 
-def _begins_with_registers(pipe: Pipeline, lift: Lift | Move, beat: BeatWords) -> bool:
+def _begins_with_registers(pipe: Pipeline, lift: ChainStep | Move, beat: BeatWords) -> bool:
     """Whether the step's operands go straight into registers, with no logic before them."""
     if isinstance(lift, Move):
         return False

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from intlift.integer.ranges import Range
-from intlift.rtl.datapath.chain import Chain, Lift, Ranges
+from intlift.rtl.datapath.chain import Chain, ChainStep, Ranges
 from intlift.scheme.edges import Fitted, add_step
 from intlift.spec import decisions
 from intlift.spec.plan import lanes_of_parity
@@ -44,7 +44,7 @@ def _signed(ranges: Ranges, signs: Signs) -> Ranges:
     return even, odd
 
 
-def _as_move(run: list[Lift], lanes: int, held: Signs, may_defer: bool) -> tuple[Move, Signs] | None:
+def _as_move(run: list[ChainStep], lanes: int, held: Signs, may_defer: bool) -> tuple[Move, Signs] | None:
     """The run as a move, if it is one on every line, and the signs that the bands then still lack."""
     reach = sum(abs(offset) for lift in run for offset in lift.step.weights)
 
@@ -87,19 +87,19 @@ def _as_move(run: list[Lift], lanes: int, held: Signs, may_defer: bool) -> tuple
     return Move(f"{run[0].name}_move", sources, negations, _signed(run[-1].after, (even, odd))), (even, odd)
 
 
-def _may_move(lift: Lift) -> bool:
+def _may_move(lift: ChainStep) -> bool:
     return lift.step.shift == 0 and set(lift.step.weights) <= {-1, 1} and _takes_either_sign(lift)
 
 
-def _takes_either_sign(lift: Lift) -> bool:
+def _takes_either_sign(lift: ChainStep) -> bool:
     """Whether negating the source and the weights changes nothing. It does if a part is rounded down."""
     return not lift.step.cut and not isinstance(lift.window.rule, Fitted)
 
 
-def with_moves(chain: Chain, lanes: int) -> tuple[list[Lift | Move], Signs]:
+def with_moves(chain: Chain, lanes: int) -> tuple[list[ChainStep | Move], Signs]:
     """The chain's lifts with such runs fused, and the signs that are due at its end."""
     lifts, held = list(chain.lifts), (1, 1)
-    result: list[Lift | Move] = []
+    result: list[ChainStep | Move] = []
     while lifts:
         exact = [*map(_may_move, lifts[:_LONGEST_RUN])]
         for count in range([*exact, False].index(False), 2, -1):
@@ -112,5 +112,5 @@ def with_moves(chain: Chain, lanes: int) -> tuple[list[Lift | Move], Signs]:
             name, step, window, before, after = lift = lifts.pop(0)
             weights = {offset: weight * held[1 - lift.target] for offset, weight in step.weights.items()}
             step = replace(step, weights=weights, sign=step.sign * held[lift.target])
-            result.append(Lift(name, step, window, _signed(before, held), _signed(after, held)))
+            result.append(ChainStep(name, step, window, _signed(before, held), _signed(after, held)))
     return result, (held[0] * chain.last_signs[0], held[1] * chain.last_signs[1])

@@ -9,7 +9,7 @@ from amaranth import Mux, Value
 from intlift.integer.delays import ADDER, MUX, NO_DELAY, Delay
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath import selection
-from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.chain import ChainStep
 from intlift.rtl.datapath.pipeline import BeatWords, Pipeline, Word
 from intlift.rtl.rows.neighbourhood import Neighbourhood
 from intlift.rtl.rows.stand_ins import stand_in_tags
@@ -20,7 +20,7 @@ from intlift.spec.plan import lanes_of_parity
 OperandKey = tuple[int, int]
 
 
-def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
+def gathered(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What the step reads at each position, and the beat that goes with those words."""
     trees = lift.window.operands(beat.pixels)
     components = range(beat.components)
@@ -48,7 +48,7 @@ def gathered(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, di
     return near.beat, words
 
 
-def _right_stands_in_for_itself(lift: Lift, beat: BeatWords) -> bool:
+def _right_stands_in_for_itself(lift: ChainStep, beat: BeatWords) -> bool:
     """Whether an even target that lacks its right neighbour reads the beat before's in its place."""
     trees = lift.window.operands(beat.pixels)
     if beat.pixels != 2 or lift.target or set(trees) - {-1} != {1}:
@@ -58,7 +58,7 @@ def _right_stands_in_for_itself(lift: Lift, beat: BeatWords) -> bool:
 
 
 def _around_one_register(
-    pipe: Pipeline, lift: Lift, beat: BeatWords
+    pipe: Pipeline, lift: ChainStep, beat: BeatWords
 ) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """The right neighbour's register needs no multiplexer, since it only holds or clears its value.
 
@@ -90,7 +90,7 @@ def room_for(trees: Iterable[decisions.Tree]) -> Delay:
 
 
 def registered_operands(
-    lift: Lift, near: Neighbourhood, trees: Mapping[int, decisions.Tree]
+    lift: ChainStep, near: Neighbourhood, trees: Mapping[int, decisions.Tree]
 ) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """What stands at each position of `trees`, with every multiplexer before a register."""
     beat = near.beat

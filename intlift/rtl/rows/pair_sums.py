@@ -11,7 +11,7 @@ from amaranth import Const
 from intlift.integer.delays import ADDER, NO_DELAY
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import add_chosen, has_choosing_adders
-from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.chain import ChainStep
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.datapath.probes import probed
 from intlift.rtl.rows.neighbourhood import Neighbourhood
@@ -19,7 +19,7 @@ from intlift.rtl.rows.operands import OperandKey, registered_operands, room_for
 from intlift.scheme import IntegerStep
 
 
-def suits(pipe: Pipeline, lift: Lift, beat: BeatWords) -> bool:
+def suits(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> bool:
     has_simple_edges = lift.window.rule in ("reflect", "clamp", "zero")
     return has_choosing_adders(pipe) and beat.pixels > 1 and lift.is_symmetric and has_simple_edges
 
@@ -30,7 +30,7 @@ def step_on_sum(step: IntegerStep) -> IntegerStep:
     return replace(step, weights={1: step.weights[1]}, shared=shared)
 
 
-def pair_sums(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
+def pair_sums(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> tuple[BeatWords, dict[OperandKey, Word]]:
     """Each sum stands at its target's position."""
     trees = lift.window.operands(beat.pixels)
     if lift.target:

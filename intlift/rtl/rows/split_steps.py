@@ -12,7 +12,7 @@ from intlift.integer.delays import ADDER, NO_DELAY
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.arithmetic import rounding_constant
 from intlift.rtl.datapath.blocks import add_chosen, subtract_unless
-from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.chain import ChainStep
 from intlift.rtl.datapath.operators import add, complement_of, with_fraction
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
 from intlift.rtl.datapath.probes import probed
@@ -23,14 +23,14 @@ from intlift.rtl.rows.operands import registered_operands
 _ZERO = Word(Const(0), Range(0, 0), "zero")
 
 
-def suits(pipe: Pipeline, lift: Lift, beat: BeatWords) -> bool:
+def suits(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> bool:
     """An adder cannot subtract a choice of two words, which an even target would need at a line's start."""
     if not pair_sums.suits(pipe, lift, beat) or beat.pixels != 2 or lift.step.cut:
         return False
     return pipe.options.adders_per_stage == 1 and _weight(lift) in ((1, -1) if lift.target else (1,))
 
 
-def split_step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
+def split_step(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> BeatWords:
     """The beat, with the step's results at their full width."""
     beat, totals = (_odd_totals if lift.target else _even_totals)(pipe, lift, beat)
     lanes = list(beat.lanes)
@@ -39,16 +39,18 @@ def split_step(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     return replace(beat, lanes=lanes)
 
 
-def _weight(lift: Lift) -> int:
+def _weight(lift: ChainStep) -> int:
     return lift.step.sign * lift.step.weights[1]
 
 
-def _rounded_target(lift: Lift, word: Word) -> Word:
+def _rounded_target(lift: ChainStep, word: Word) -> Word:
     step = lift.step
     return with_fraction(word, rounding_constant(step.sign, step.bias, step.shift), step.shift)
 
 
-def _half(pipe: Pipeline, name: str, values: Range, words: tuple[Word, Word, Word, Word], lift: Lift) -> Word:
+def _half(
+    pipe: Pipeline, name: str, values: Range, words: tuple[Word, Word, Word, Word], lift: ChainStep
+) -> Word:
     """`add_chosen` of the words, which begin with the target. To subtract, that goes in inverted."""
     step, inverted = lift.step, _weight(lift) < 0
     lowest_bit = (rounding_constant(step.sign, step.bias, step.shift) ^ inverted) % 2
@@ -72,14 +74,14 @@ def _half(pipe: Pipeline, name: str, values: Range, words: tuple[Word, Word, Wor
     return replace(total, value=word_in(bits, values), range=values, name=name)
 
 
-def _result(pipe: Pipeline, name: str, lift: Lift, total: Word, **inputs: Word) -> Word:
+def _result(pipe: Pipeline, name: str, lift: ChainStep, total: Word, **inputs: Word) -> Word:
     result = total.shifted(-lift.step.shift)
     return probed(
         pipe, "step in two", name, inputs, [result], step=lift.step, zero=lift.window.rule == "zero"
     )[0]
 
 
-def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
+def _odd_totals(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
     """The left neighbour is added before the beat waits for the next. At a line's end it counts twice."""
     source, subtracts = lift.before[0], _weight(lift) < 0
     lanes, given = list(beat.lanes), beat
@@ -110,7 +112,7 @@ def _odd_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords,
     return beat, totals
 
 
-def _even_totals(pipe: Pipeline, lift: Lift, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
+def _even_totals(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> tuple[BeatWords, list[Word]]:
     """The right neighbour's register still holds the left one. At a line's start the right counts twice."""
     trees = {-1: ((-1, 1),), 1: lift.window.operands(2)[1]}
     near = Neighbourhood(pipe, lift.name, beat, trees.values(), room=NO_DELAY)

@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.chain import ChainStep
 from intlift.rtl.datapath.pipeline import BeatWords, Pipeline
 from intlift.rtl.datapath.selection import stood_in
 from intlift.rtl.rows.neighbourhood import Neighbourhood, stand_in_tag
 
 
-def stand_in_tags(lift: Lift, beat: BeatWords) -> list[str]:
+def stand_in_tags(lift: ChainStep, beat: BeatWords) -> list[str]:
     sides = lift.window.stand_ins(beat.pixels)
     return [stand_in_tag(side, component) for side in sides for component in range(beat.components)]
 
 
-def with_stand_ins(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
+def with_stand_ins(pipe: Pipeline, lift: ChainStep, beat: BeatWords) -> BeatWords:
     """The beat, with the stand-ins that its targets may read among its tags."""
     stand_ins = lift.window.stand_ins(beat.pixels)
     if not stand_ins:
@@ -30,6 +30,6 @@ def with_stand_ins(pipe: Pipeline, lift: Lift, beat: BeatWords) -> BeatWords:
     return replace(near.beat, tags=tags)
 
 
-def without_stand_ins(lift: Lift, beat: BeatWords) -> BeatWords:
+def without_stand_ins(lift: ChainStep, beat: BeatWords) -> BeatWords:
     used = stand_in_tags(lift, beat)
     return replace(beat, tags={name: tag for name, tag in beat.tags.items() if name not in used})

@@ -13,7 +13,7 @@ from intlift.rtl.verilog.hierarchy import Place
 from intlift.rtl.verilog.nets import Net, bit_range
 
 
-class Scope(Protocol):
+class CellScope(Protocol):
     """What a cell needs of the logic around it."""
 
     initialised: bool
@@ -27,7 +27,7 @@ class Scope(Protocol):
     def driven(self, signal: Signal, place: Place, *, register: bool = False) -> Net: ...
 
 
-def write_memory(logic: Scope, place: Place) -> None:
+def write_memory(logic: CellScope, place: Place) -> None:
     memory: MemoryInstance = place.fragment
     ports = [*memory._write_ports, *memory._read_ports]
     width = Shape.cast(memory._data.shape).width
@@ -67,7 +67,7 @@ def write_memory(logic: Scope, place: Place) -> None:
                 output.loads[enable].append(f"{hit} {part(output.name, width, low, high)} <= {fresh};")
 
 
-def _lanes(logic: Scope, port: Any) -> list[tuple[int, int, str]]:
+def _lanes(logic: CellScope, port: Any) -> list[tuple[int, int, str]]:
     """The bits that each enable of a write port covers."""
     size = port._granularity
     return [(n * size, (n + 1) * size, logic.expressions.whole(enable)) for n, enable in enumerate(port._en)]
@@ -82,7 +82,7 @@ def _initial(name: str, width: int, contents: Sequence[int]) -> list[str]:
     return [f"integer {index};", f"initial {loop} {name}[{index}] = {constant(0, width)};"]
 
 
-def write_instance(logic: Scope, place: Place) -> None:
+def write_instance(logic: CellScope, place: Place) -> None:
     instance: Instance = place.fragment
     signals = [s for value, kind in instance.ports.values() if kind == "o" for s in value._lhs_signals()]
     section = logic.section_of(signals[0], place) if signals else place.section
@@ -105,7 +105,7 @@ def write_instance(logic: Scope, place: Place) -> None:
     net.lines = [*opening, *_listed(connections), ");"]
 
 
-def _output(logic: Scope, place: Place, target: Value, instance: Net) -> str:
+def _output(logic: CellScope, place: Place, target: Value, instance: Net) -> str:
     """The bits that an output of the instance drives."""
     texts = []
     for signal, low, high, *_ in target_bits(target, 0, len(target), (), target, 0):

@@ -16,7 +16,7 @@ from intlift.rtl.verilog.nets import Net, bit_range
 
 
 @dataclass
-class Design:
+class ModuleState:
     """What all the logic of one module shares. The dictionaries are keyed by a signal's `duid`."""
 
     namespace: Namespace
@@ -35,10 +35,10 @@ class _Driver:
     assignments: list[Assignment] = field(default_factory=list)
 
 
-class Logic:
+class NetWriter:
     """The logic under `top`, or with a `guard`, one form of a primitive, which drives nets of its own."""
 
-    def __init__(self, design: Design, top: Place, guard: str = "") -> None:
+    def __init__(self, design: ModuleState, top: Place, guard: str = "") -> None:
         self.design = design
         self.guard = guard
         self.initialised = design.initialised
@@ -78,7 +78,7 @@ class Logic:
             return self.own[signal.duid][1].name
         if signal.duid not in self.design.signals:
             place = replace(self.places[0], prefix="", section=self.subject.section)
-            Logic(self.design, place).driven(signal, place)
+            NetWriter(self.design, place).driven(signal, place)
         return self.design.signals[signal.duid][1].name
 
     def state_of(self, signal: Signal, code: int) -> str | None:
@@ -134,7 +134,7 @@ class Logic:
     def _write_primitive(self, place: Place) -> None:
         assert place.primitive is not None
         vendor = replace(place, fragment=place.primitive.vendor)
-        forms = [Logic(self.design, vendor, SYNTHESIS), Logic(self.design, place, SIMULATION)]
+        forms = [NetWriter(self.design, vendor, SYNTHESIS), NetWriter(self.design, place, SIMULATION)]
         for form in forms:
             form.write()
         for key, (signal, _) in (forms[0].own | forms[1].own).items():

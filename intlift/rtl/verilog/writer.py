@@ -15,7 +15,7 @@ from intlift.rtl.verilog.attributes import attribute_text
 from intlift.rtl.verilog.expressions import constant
 from intlift.rtl.verilog.hierarchy import INPUTS, OUTPUTS, Place, places_under
 from intlift.rtl.verilog.layout import body_lines
-from intlift.rtl.verilog.logic import Design, Logic
+from intlift.rtl.verilog.logic import ModuleState, NetWriter
 from intlift.rtl.verilog.names import Namespace
 from intlift.rtl.verilog.nets import Net, bit_range, live
 
@@ -36,7 +36,7 @@ def module_text(
     clock domain, raises NotImplementedError.
     """
     members = component.signature.members
-    design = Design(Namespace(name, "aclk", "aresetn", *members), initialised)
+    design = ModuleState(Namespace(name, "aclk", "aresetn", *members), initialised)
     top = Place(fragment or Fragment.get(component, None))
     for place in places_under(top, into_primitives=True):
         for signal, wish, section in place.ports():
@@ -48,7 +48,7 @@ def module_text(
         ports.append(Net(port, len(signal), side, signal.duid, kept=True))
         design.signals[signal.duid] = signal, ports[-1]
     design.nets += ports
-    Logic(design, top).write()
+    NetWriter(design, top).write()
     for signal, net in design.signals.values():
         if not (net.value or net.lines or net.sources) and (net.declaration or net.section == OUTPUTS):
             net.value = constant(signal.init, net.width)

@@ -264,7 +264,7 @@ def test_adders_follow_the_rate():
         (
             program.Program,
             "_source",
-            lambda self, operand, *_: program.Source.INPUT if operand.task < 0 else 0,
+            lambda self, operand, *_: program.OperandSource.INPUT if operand.task < 0 else 0,
             40,
         ),
         (tasks, "rounding_constant", lambda sign, bias, shift: bias, 40),

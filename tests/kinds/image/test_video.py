@@ -296,7 +296,7 @@ def test_wide_beats(kind, lanes, rng):
             Forward2D,
         ),
         (ends, "clipped", lambda pipe, name, word, values: word.narrowed(values), Inverse2D),
-        (sequencer.Layout, "first_address", lambda self, level: 9 * (level > 2), Forward2D),
+        (sequencer.SharedLevels, "first_address", lambda self, level: 9 * (level > 2), Forward2D),
     ],
 )
 def test_planted_faults_are_found(module, name, fault, kind, monkeypatch, small_stimulus):

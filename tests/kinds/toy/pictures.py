@@ -1,8 +1,8 @@
-from intlift.drawing.blocks import Block
+from intlift.drawing.blocks import DrawnBlock
 from intlift.kinds.line.pictures import LinePictures
 
 
 class ToyPictures(LinePictures):
     def chain(self):
         *earlier, level = super().chain()
-        return [*earlier, level._replace(outputs=()), Block("Inverters", outputs=level.outputs)]
+        return [*earlier, level._replace(outputs=()), DrawnBlock("Inverters", outputs=level.outputs)]

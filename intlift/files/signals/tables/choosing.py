@@ -9,7 +9,7 @@ from intlift import limits
 from intlift.errors import InputError
 from intlift.files.remarks import note, warn
 from intlift.files.signals.tables.headings import is_perhaps_time, is_time, is_units, places_named
-from intlift.files.signals.tables.kinds import HEX, Kind, kind_of, may_be_a_sample
+from intlift.files.signals.tables.kinds import HEX, CellKind, kind_of, may_be_a_sample
 from intlift.files.signals.tables.layout import Layout
 
 
@@ -69,8 +69,10 @@ def numeric_places(layout: Layout) -> list[int]:
     """The columns that are meant as numbers, whatever gaps and slips they have."""
     places = []
     for place in range(max(row.extent for row in layout.body)):
-        cells = [cell for cell in layout.cells(place) if kind_of(cell) is not Kind.MISSING]
-        numbers = sum(kind_of(cell, layout.in_hex) is Kind.NUMBER or may_be_a_sample(cell) for cell in cells)
+        cells = [cell for cell in layout.cells(place) if kind_of(cell) is not CellKind.MISSING]
+        numbers = sum(
+            kind_of(cell, layout.in_hex) is CellKind.NUMBER or may_be_a_sample(cell) for cell in cells
+        )
         has_digits = layout.in_hex or any(re.search(r"\d", cell) for cell in cells)
         if place in layout.places or (has_digits and cells and 2 * numbers >= len(cells)):
             places.append(place)
@@ -90,13 +92,13 @@ def channel_places(layout: Layout, path: Path) -> list[int]:
         if place in places or not (any(cells) or any(layout.names[place : place + 1])):
             continue
         kinds = {kind_of(cell) for cell in cells}
-        if kinds == {Kind.MISSING}:
+        if kinds == {CellKind.MISSING}:
             # Above a single column, what looks like two headings is a setting and its value.
             if layout.width > 1:
                 warn(f"{path}: {layout.label(place)} has no values, and was left out")
         elif place not in times and (
             all(re.search(r"([>=] ?|\D:|: )-?\d+$", cell) for cell in cells)
-            or Kind.NUMBER in kinds
+            or CellKind.NUMBER in kinds
             or all(HEX.fullmatch(c) and c[1:] for c in cells)
         ):
             warn(f"{path}: {layout.label(place)} was left out as text, though it could hold samples")

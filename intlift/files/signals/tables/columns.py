@@ -10,7 +10,7 @@ import numpy as np
 from intlift import limits
 from intlift.errors import InputError
 from intlift.files.remarks import note, spans, warn
-from intlift.files.signals.tables.kinds import Kind, kind_of
+from intlift.files.signals.tables.kinds import CellKind, kind_of
 from intlift.files.signals.tables.layout import Layout
 from intlift.files.signals.tables.lines import BLANK, COMMENT, JOINED, blocks, split
 from intlift.files.signals.tables.separators import name_of
@@ -90,7 +90,9 @@ class _OddRows:
             self.comments.append(number)
             return False
         # Loggers that write hex add further sensors to some rows, and no mark can part a hex number.
-        has_more = not layout.in_hex and any(kind_of(cell) is Kind.NUMBER for cell in cells[self.widest :])
+        has_more = not layout.in_hex and any(
+            kind_of(cell) is CellKind.NUMBER for cell in cells[self.widest :]
+        )
         is_short = len(cells) <= layout.places[-1]
         if has_more or (is_short and layout.separator is None):
             raise InputError(

@@ -9,8 +9,8 @@ import numpy as np
 from intlift import limits
 from intlift.files.remarks import note, spans, warn
 from intlift.files.signals.tables.columns import Column
-from intlift.files.signals.tables.headings import Row, counts_up, radices_in
-from intlift.files.signals.tables.kinds import HEX, Kind, kind_of, may_be_a_sample
+from intlift.files.signals.tables.headings import TopRow, counts_up, radices_in
+from intlift.files.signals.tables.kinds import HEX, CellKind, kind_of, may_be_a_sample
 from intlift.files.signals.tables.layout import Layout
 
 _FEWEST_TO_JUDGE_BY = 6
@@ -36,7 +36,7 @@ def report_lines(layout: Layout, path: Path) -> None:
         )
 
 
-def _could_be_samples(row: Row, layout: Layout) -> bool:
+def _could_be_samples(row: TopRow, layout: Layout) -> bool:
     is_from_pandas = [row.number] == [*layout.headings] and (row.cell(0), layout.body[0].cell(0)) == ("", "0")
     if row.is_comment or radices_in(row) or is_from_pandas:
         return False
@@ -44,19 +44,19 @@ def _could_be_samples(row: Row, layout: Layout) -> bool:
         return True
     cells = [cell for cell in row.cells if cell]
     if all(may_be_a_sample(cell) and not re.search(r"\s[^\W\d]{3}", cell) for cell in cells):
-        return len(cells) == 1 or any(kind_of(cell) is Kind.NUMBER for cell in cells)
-    numbers = [kind_of(row.cell(place), layout.in_hex) is Kind.NUMBER for place in layout.places]
+        return len(cells) == 1 or any(kind_of(cell) is CellKind.NUMBER for cell in cells)
+    numbers = [kind_of(row.cell(place), layout.in_hex) is CellKind.NUMBER for place in layout.places]
     if kind_of(row.cell(0)) is layout.kind(0) and (all(numbers) or (numbers[0] and layout.places[0] == 0)):
-        return row.number not in layout.headings or layout.kind(0) is not Kind.WORD
+        return row.number not in layout.headings or layout.kind(0) is not CellKind.WORD
     # Settings usually stand above the headings, and a row of samples with a slip in it below them.
     others = [number for number in layout.headings if number != row.number]
     is_below_headings = row.number > max(others or layout.headings, default=0)
-    return is_below_headings and any(kind_of(row.cell(place)) is Kind.NUMBER for place in layout.places)
+    return is_below_headings and any(kind_of(row.cell(place)) is CellKind.NUMBER for place in layout.places)
 
 
-def _is_a_gap(row: Row) -> bool:
+def _is_a_gap(row: TopRow) -> bool:
     """Dashes are none: they are a rule, or stand for no unit."""
-    return "-" not in row.text and {*map(kind_of, re.split(r"[,;\t|]", row.text))} == {Kind.MISSING}
+    return "-" not in row.text and {*map(kind_of, re.split(r"[,;\t|]", row.text))} == {CellKind.MISSING}
 
 
 def check_first_rows(layout: Layout, samples: np.ndarray, path: Path) -> None:
@@ -75,7 +75,7 @@ def check_first_rows(layout: Layout, samples: np.ndarray, path: Path) -> None:
         )
 
 
-def _form(row: Row, layout: Layout) -> tuple[object, ...]:
+def _form(row: TopRow, layout: Layout) -> tuple[object, ...]:
     cells = [row.cell(place) for place in layout.places]
     lengths = [len(cell) for cell in cells] if layout.in_hex else []
     return (bool(re.search(r"[.,]", cells[-1])), all(cells) or bool(layout.headings), *lengths[-1:])
@@ -93,7 +93,7 @@ def _are_unlike(layout: Layout, samples: np.ndarray, count: int) -> bool:
 def _is_like_headings(layout: Layout, rows: int) -> bool:
     first = layout.body[0]
     cells = [first.cell(place) for place in layout.places]
-    if layout.kind(0) is Kind.WORD and kind_of(first.cells[0]) is Kind.WORD and not layout.headings:
+    if layout.kind(0) is CellKind.WORD and kind_of(first.cells[0]) is CellKind.WORD and not layout.headings:
         labels = layout.cells(0)
         if labels.count(labels[0]) == 1 and len(set(labels)) < len(labels):
             return True
@@ -109,15 +109,15 @@ def _is_like_headings(layout: Layout, rows: int) -> bool:
 def check_leading_column(column: Column, layout: Layout, place: int) -> None:
     """A row whose time or number is a word or is missing may be a setting or a total."""
     kinds = [kind_of(cell, layout.in_hex) for cell in layout.cells(place)]
-    if 2 * (kinds.count(Kind.NUMBER) + kinds.count(Kind.STAMP)) <= len(kinds):
+    if 2 * (kinds.count(CellKind.NUMBER) + kinds.count(CellKind.STAMP)) <= len(kinds):
         return
     for found in re.finditer(r"(?m)^(?![-+'\"]?[\d.]).*", column.text):
         kind, line = kind_of(found[0], layout.in_hex), column.line_at(found.start())
-        if kind is Kind.WORD:
+        if kind is CellKind.WORD:
             raise column.error(
                 line, f"{limits.shown(found[0])} stands among the samples, like a setting or a heading"
             )
-        if kind is Kind.MISSING:
+        if kind is CellKind.MISSING:
             warn(f"{column.path}, line {line}: {column.label} is empty, and the row was read as samples")
             return
 
@@ -142,7 +142,7 @@ def check_commas(layout: Layout, is_asked_for: bool, path: Path) -> None:
     nearest = (
         layout.above[-1] if layout.above and layout.above[-1].number == layout.body[0].number - 1 else None
     )
-    is_heading = nearest and not any(kind_of(cell) is Kind.NUMBER for cell in nearest.cells)
+    is_heading = nearest and not any(kind_of(cell) is CellKind.NUMBER for cell in nearest.cells)
     tails = [
         place for place in layout.places[1:] if all(re.fullmatch(r"\d*", c) for c in layout.cells(place))
     ]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from intlift.files.signals.tables.kinds import Kind, kind_of, unquoted
+from intlift.files.signals.tables.kinds import CellKind, kind_of, unquoted
 
 RADICES = {"hex": 16, "hexadecimal": 16, "binary": 2, "bin": 2, "octal": 8, "unsigned": 10, "signed": 10}
 _TIME = re.compile(
@@ -20,7 +20,7 @@ _UNIT = re.compile(
 )
 
 
-class Row(NamedTuple):
+class TopRow(NamedTuple):
     """A line of the table's top. A comment's `text` and `cells` are without its mark."""
 
     number: int
@@ -64,7 +64,7 @@ def places_named(name: str, names: Sequence[str]) -> list[int]:
     return []
 
 
-def radices_in(row: Row) -> list[str] | None:
+def radices_in(row: TopRow) -> list[str] | None:
     """A logic analyser's row of radices, as in `Radix - UNSIGNED,HEX`."""
     words = [re.sub(r"^radix\W*", "", cell.lower()) for cell in row.cells[: row.extent]]
     is_such = words and (row.cells[0].lower().startswith("radix") or all(word in RADICES for word in words))
@@ -77,15 +77,15 @@ def counts_up(cells: Sequence[str]) -> bool:
     return all(after - before == 1 for before, after in itertools.pairwise(map(int, cells)))
 
 
-def has_numbered_headings(row: Row) -> bool:
+def has_numbered_headings(row: TopRow) -> bool:
     """As in `time,1,2` or `,0,1`, where `Sample Rate,500` is a setting."""
     first, *others = row.cells[: row.extent] or [""]
-    if kind_of(first) in (Kind.NUMBER, Kind.STAMP) or not others:
+    if kind_of(first) in (CellKind.NUMBER, CellKind.STAMP) or not others:
         return False
     return is_time(first) or (counts_up(others) and (bool(first) or others[0] in ("0", "1")))
 
 
-def names_in(row: Row, places: Sequence[int], width: int, separator: str | None) -> list[str] | None:
+def names_in(row: TopRow, places: Sequence[int], width: int, separator: str | None) -> list[str] | None:
     """The row as one name for each column, if it fits above samples in these places."""
     lists = [re.findall(r'"([^"]*)"', found) for found in re.findall(r'\[(?:"[^"]*",?\s*)+\]', row.text)]
     if lists:
@@ -101,7 +101,7 @@ def names_in(row: Row, places: Sequence[int], width: int, separator: str | None)
     names = [*map(unquoted, names)]
     if len(names) <= places[-1] or radices_in(row) or not any(re.search(r"\w", names[p]) for p in places):
         return None
-    numbers = sum(kind_of(names[place]) is Kind.NUMBER for place in places)
+    numbers = sum(kind_of(names[place]) is CellKind.NUMBER for place in places)
     if numbers and not has_numbered_headings(row) and 2 * numbers >= len(places):
         return None
     is_title = len(places) > 1 and not any(names[1:])
@@ -109,5 +109,5 @@ def names_in(row: Row, places: Sequence[int], width: int, separator: str | None)
 
 
 def is_units(names: Sequence[str]) -> bool:
-    words = [name for name in names[len(names) > 1 :] if kind_of(name) is not Kind.NUMBER]
+    words = [name for name in names[len(names) > 1 :] if kind_of(name) is not CellKind.NUMBER]
     return any(words) and all(map(_UNIT.fullmatch, words))

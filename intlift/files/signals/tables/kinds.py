@@ -5,7 +5,7 @@ import functools
 import re
 
 
-class Kind(enum.Enum):
+class CellKind(enum.Enum):
     NUMBER = enum.auto()
     # Empty, or a program's word for no value.
     MISSING = enum.auto()
@@ -34,19 +34,19 @@ def unquoted(cell: str) -> str:
 
 
 @functools.lru_cache(maxsize=1 << 12)
-def kind_of(cell: str, in_hex: bool = False) -> Kind:
+def kind_of(cell: str, in_hex: bool = False) -> CellKind:
     cell = unquoted(cell)
     if _NUMBER.fullmatch(cell) or (in_hex and HEX.fullmatch(cell)):
-        return Kind.NUMBER
+        return CellKind.NUMBER
     if _MISSING.fullmatch(cell):
-        return Kind.MISSING
+        return CellKind.MISSING
     if _STAMP.search(cell):
-        return Kind.STAMP
-    return Kind.SPOILED if re.match(r"\W{0,2}\d", cell) else Kind.WORD
+        return CellKind.STAMP
+    return CellKind.SPOILED if re.match(r"\W{0,2}\d", cell) else CellKind.WORD
 
 
 def may_be_a_sample(cell: str) -> bool:
     """Also in hex, or with a letter typed for a digit."""
     is_mistyped = re.fullmatch(r"[-+.\s]*[\dOlI]*\d[\dOlI.]*", cell)
     is_hex = re.fullmatch(r"[0-9a-f]{2,}|[0-9A-F]{4,}|[0-9A-F]*\d[0-9A-F]*", cell)
-    return kind_of(cell) in (Kind.NUMBER, Kind.SPOILED) or bool(is_mistyped or is_hex)
+    return kind_of(cell) in (CellKind.NUMBER, CellKind.SPOILED) or bool(is_mistyped or is_hex)

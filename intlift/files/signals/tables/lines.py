@@ -24,7 +24,7 @@ _THOUSANDS_MARK = re.compile(r"(?<=\d)[\u00a0\u202f\u2009\u2019](?=\d{3}(?!\d))"
 _SPACED_CELL = re.compile(r'"[^"]*"|\'[^\']*\'(?!\S)|\S+')
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     """`number` counts from 1."""
 
     number: int
@@ -77,18 +77,18 @@ def blocks(text: str, first: int, last: int) -> Iterator[tuple[int, list[str]]]:
         number += len(lines)
 
 
-def probed(text: str) -> list[Line]:
+def probed(text: str) -> list[TextLine]:
     """The lines that a table's layout is judged by: its top, its end, and some from all along it."""
     count = text.count("\n") + 1
     # Lines of a wide table tell as much as many short ones.
     scale = max(1, len(text) // count // 100)
     top, stride = max(50, _PROBED_AT_THE_TOP // scale), max(1, count * scale // _PROBED_WITHIN)
-    found: list[Line] = []
-    end: list[Line] = []
+    found: list[TextLine] = []
+    end: list[TextLine] = []
     for first, run in blocks(text, 1, count):
         wanted = {*range(min(len(run), top + 1 - first)), *range(-first % stride, len(run), stride)}
-        found += [Line(first + i, run[i]) for i in wanted]
-        last = (Line(first + i, run[i]) for i in reversed(range(len(run))) if _has_content(run[i]))
+        found += [TextLine(first + i, run[i]) for i in wanted]
+        last = (TextLine(first + i, run[i]) for i in reversed(range(len(run))) if _has_content(run[i]))
         end = sorted([*end, *itertools.islice(last, _PROBED_AT_THE_END)])[-_PROBED_AT_THE_END:]
     return sorted({line for line in found + end if _has_content(line.text)})
 

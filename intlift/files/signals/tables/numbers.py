@@ -12,7 +12,7 @@ from intlift import limits
 from intlift.files.remarks import note, warn
 from intlift.files.signals.memory_text import Words
 from intlift.files.signals.tables.columns import Column
-from intlift.files.signals.tables.kinds import GROUPED, HEX, PREFIXED, Kind, kind_of
+from intlift.files.signals.tables.kinds import GROUPED, HEX, PREFIXED, CellKind, kind_of
 from intlift.files.signals.tables.lines import pieces
 
 _WITHOUT_DIGITS = str.maketrans("", "", "0123456789+-\n")
@@ -140,7 +140,7 @@ def _whole(cell: str) -> int:
 
 
 def _why_missing(cell: str) -> str | None:
-    if kind_of(cell) is not Kind.MISSING:
+    if kind_of(cell) is not CellKind.MISSING:
         return None
     what = f"{limits.shown(cell)} stands" if cell else "the cell is empty"
     return f"{what} where a sample is due; fill in missing samples, or leave the column out"
@@ -162,7 +162,7 @@ def _why_not_whole(cell: str) -> str:
     if HEX.fullmatch(cell):
         return f"{shown} is not a decimal number; for hex, give --format hex"
     return f"{shown} is not a number" + (
-        "; save the samples with no unit" if kind_of(cell) is Kind.SPOILED else ""
+        "; save the samples with no unit" if kind_of(cell) is CellKind.SPOILED else ""
     )
 
 

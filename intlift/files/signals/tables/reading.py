@@ -23,9 +23,9 @@ from intlift.files.signals.tables.choosing import (
 )
 from intlift.files.signals.tables.columns import Column, gathered
 from intlift.files.signals.tables.headings import RADICES, places_named
-from intlift.files.signals.tables.kinds import Kind, kind_of, may_be_a_sample
+from intlift.files.signals.tables.kinds import CellKind, kind_of, may_be_a_sample
 from intlift.files.signals.tables.layout import Layout, layout_of, rows_of
-from intlift.files.signals.tables.lines import COMMENT, Line, blocks, cleaned, probed, split
+from intlift.files.signals.tables.lines import COMMENT, TextLine, blocks, cleaned, probed, split
 from intlift.files.signals.tables.numbers import numbers_in, words_in
 from intlift.files.signals.tables.separators import separator_of
 
@@ -91,7 +91,7 @@ def read_table(
     return Recording(samples, has_channels)
 
 
-def _explain_no_numbers(lines: list[Line], path: Path) -> None:
+def _explain_no_numbers(lines: list[TextLine], path: Path) -> None:
     cells = re.split(r"[,;\t|]", lines[-1].text) if lines else []
     if cell := next((cell.strip() for cell in cells if may_be_a_sample(cell.strip())), None):
         raise InputError(
@@ -111,9 +111,9 @@ def _lies_along_rows(layout: Layout, column: str | None) -> bool:
     if len(layout.body) == 1:
         return len(layout.places) > 1 and (column is None or not layout.headings)
     labels = layout.cells(0)
-    is_labelled = {kind_of(label, layout.in_hex) for label in labels} == {Kind.WORD}
+    is_labelled = {kind_of(label, layout.in_hex) for label in labels} == {CellKind.WORD}
     is_long = len(layout.places) > max(len(labels), 3)
-    has_names = any(kind_of(name) is Kind.WORD for name in layout.names[1:])
+    has_names = any(kind_of(name) is CellKind.WORD for name in layout.names[1:])
     return is_labelled and len(set(labels)) == len(labels) and is_long and not has_names
 
 

@@ -3,8 +3,8 @@
 import itertools
 import re
 
-from intlift.files.signals.tables.kinds import Kind, kind_of
-from intlift.files.signals.tables.lines import COMMENT, Line, cells_of
+from intlift.files.signals.tables.kinds import CellKind, kind_of
+from intlift.files.signals.tables.lines import COMMENT, TextLine, cells_of
 
 _NAMES = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", None: "spaces"}
 _MARKS = ";\t|,"
@@ -18,7 +18,7 @@ def name_of(separator: str | None) -> str:
     return _NAMES[separator]
 
 
-def separator_of(lines: list[Line], in_hex: bool, wants_columns: bool) -> str | None:
+def separator_of(lines: list[TextLine], in_hex: bool, wants_columns: bool) -> str | None:
     """None stands for spaces. `wants_columns` says that the user expects more than one column."""
     if lines and (stated := re.fullmatch(r'"?sep=([;,\t|])"?\s*', lines[0].text)):
         return stated[1]
@@ -45,11 +45,11 @@ def _may_be_a_title(text: str, in_hex: bool) -> bool:
         return True
     if any(len(cells_of(text, mark)) > 1 for mark in _MARKS):
         return False
-    return kind_of("".join(cells_of(text, None)[-1:]), in_hex) is not Kind.NUMBER
+    return kind_of("".join(cells_of(text, None)[-1:]), in_hex) is not CellKind.NUMBER
 
 
 def _of_words(texts: list[str]) -> str | None:
-    if any("," in text and kind_of(text) is Kind.NUMBER for text in texts):
+    if any("," in text and kind_of(text) is CellKind.NUMBER for text in texts):
         return None
     return next((mark for mark in ";\t," if any(mark in text for text in texts)), None)
 
@@ -58,12 +58,12 @@ def _parts(text: str, mark: str, in_hex: bool) -> bool:
     if mark == "\t" and re.search(r",\t|\t,", text):
         return False
     cells = cells_of(text, mark)
-    return len(cells) > 1 and any(kind_of(cell, in_hex) is Kind.NUMBER for cell in cells)
+    return len(cells) > 1 and any(kind_of(cell, in_hex) is CellKind.NUMBER for cell in cells)
 
 
 def _commas_are_within_numbers(texts: list[str], wants_columns: bool) -> bool:
     """`0,444` is one number or two. The headings decide, and else what would be odd for two."""
-    is_numbers = [all(kind_of(word) is Kind.NUMBER for word in text.split()) for text in texts]
+    is_numbers = [all(kind_of(word) is CellKind.NUMBER for word in text.split()) for text in texts]
     rows = list(itertools.compress(texts, is_numbers))
     # A line with no comma, such as a date or a gap, says nothing about commas.
     others = [

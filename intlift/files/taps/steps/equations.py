@@ -11,8 +11,8 @@ from intlift.catalog.names import STEPS, listed_name
 from intlift.errors import InputError
 from intlift.files.cells import plain_signs
 from intlift.files.remarks import note, warn
-from intlift.files.taps.steps.formula import NAME, Sum, parse_formula
-from intlift.files.taps.steps.ladder import Ladder
+from intlift.files.taps.steps.formula import NAME, SampleSum, parse_formula
+from intlift.files.taps.steps.ladder import StepsSoFar
 from intlift.files.taps.steps.printed import Printed, without_tuning
 from intlift.scheme import IntegerScheme, Scheme
 
@@ -117,12 +117,12 @@ def _defines(line: str, constants: dict[str, Number]) -> bool:
     return bool(matches) and all(matches)
 
 
-def _ladder(equations: list[Line], printed: Printed) -> Ladder:
+def _ladder(equations: list[Line], printed: Printed) -> StepsSoFar:
     try:
-        return _climbed(Ladder(), equations, printed)
+        return _climbed(StepsSoFar(), equations, printed)
     except InputError:
         with suppress(InputError):
-            ladder = _climbed(Ladder(first=1), equations, printed)
+            ladder = _climbed(StepsSoFar(first=1), equations, printed)
             warn(
                 "the low band lies at odd indices, so the first sample was taken to be number 1, as in MATLAB"
             )
@@ -130,7 +130,7 @@ def _ladder(equations: list[Line], printed: Printed) -> Ladder:
         raise
 
 
-def _climbed(ladder: Ladder, equations: list[Line], printed: Printed) -> Ladder:
+def _climbed(ladder: StepsSoFar, equations: list[Line], printed: Printed) -> StepsSoFar:
     for number, line in equations:
         with _naming(number, line):
             text, tuning = without_tuning(line)
@@ -138,7 +138,7 @@ def _climbed(ladder: Ladder, equations: list[Line], printed: Printed) -> Ladder:
             if left in ("odd", "even") and operator in ("+=", "-=", "*="):
                 ladder.in_place(left, operator, parse_formula(right, printed.constants), tuning)
                 continue
-            target: Sum = parse_formula(left, {})
+            target: SampleSum = parse_formula(left, {})
             if tuning or len(target.samples) != 1:
                 raise InputError("it is not understood")
             right = right if operator == "=" else f"{left} {operator[0]} ({right})"
@@ -146,7 +146,7 @@ def _climbed(ladder: Ladder, equations: list[Line], printed: Printed) -> Ladder:
     return ladder
 
 
-def _scheme(ladder: Ladder, printed: Printed) -> Scheme | IntegerScheme:
+def _scheme(ladder: StepsSoFar, printed: Printed) -> Scheme | IntegerScheme:
     even, odd = ladder.scale
     is_rounded = any(step.how or "cut" in (step.tuning or {}) for step in ladder.steps)
     steps = [step.integer() for step in ladder.steps]

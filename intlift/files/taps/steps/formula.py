@@ -34,12 +34,12 @@ class Rounded(NamedTuple):
 
     factor: Number
     how: str
-    inside: "Sum"
+    inside: "SampleSum"
     shift: int = 0
 
 
 @dataclass(frozen=True)
-class Sum:
+class SampleSum:
     constant: Number = Fraction(0)
     samples: Mapping[Sample, Number] = field(default_factory=dict)
     rounded: tuple[Rounded, ...] = ()
@@ -48,14 +48,14 @@ class Sum:
     def is_constant(self) -> bool:
         return not self.samples and not self.rounded
 
-    def __add__(self, other: "Sum") -> "Sum":
+    def __add__(self, other: "SampleSum") -> "SampleSum":
         samples = dict(self.samples)
         for sample, factor in other.samples.items():
             samples[sample] = samples.get(sample, 0) + factor
-        return Sum(self.constant + other.constant, samples, self.rounded + other.rounded)
+        return SampleSum(self.constant + other.constant, samples, self.rounded + other.rounded)
 
-    def times(self, factor: Number) -> "Sum":
-        return Sum(
+    def times(self, factor: Number) -> "SampleSum":
+        return SampleSum(
             checked(self.constant * factor) if self.constant else self.constant,
             {sample: checked(own * factor) for sample, own in self.samples.items()},
             tuple(each._replace(factor=checked(each.factor * factor)) for each in self.rounded),
@@ -72,7 +72,7 @@ def checked(value: Number) -> Number:
     return value
 
 
-def parse_formula(text: str, constants: Mapping[str, Number]) -> Sum:
+def parse_formula(text: str, constants: Mapping[str, Number]) -> SampleSum:
     parser = _Parser(text, constants)
     value = parser.shifted()
     if parser.tokens:
@@ -96,7 +96,7 @@ class _Parser:
     def _take(self, *choices: str) -> str | None:
         return self.tokens.pop() if self.tokens and self.tokens[-1] in choices else None
 
-    def shifted(self) -> Sum:
+    def shifted(self) -> SampleSum:
         """As in C and Python, a shift binds more loosely than a sum."""
         value = self._sum()
         while operator := self._take(">>", "<<"):
@@ -111,13 +111,13 @@ class _Parser:
             )
         return value
 
-    def _sum(self) -> Sum:
+    def _sum(self) -> SampleSum:
         value = self._product()
         while operator := self._take("+", "-"):
             value += self._product().times(Fraction(1 if operator == "+" else -1))
         return value
 
-    def _product(self) -> Sum:
+    def _product(self) -> SampleSum:
         value = self._signed()
         while operator := self._take("*", "/", "//") or (
             value.is_constant and self._is_at_a_factor() and "*"
@@ -138,7 +138,7 @@ class _Parser:
             self.tokens[-1] in (*_BRACKETS, "\u221a") or self.tokens[-1][0].isalpha()
         )
 
-    def _signed(self) -> Sum:
+    def _signed(self) -> SampleSum:
         self.depth += 1
         if self.depth > limits.EXPRESSION_DEPTH:
             raise InputError(f"it is nested deeper than the limit of {limits.EXPRESSION_DEPTH}")
@@ -151,29 +151,29 @@ class _Parser:
         self.depth -= 1
         return value
 
-    def _group(self) -> Sum:
+    def _group(self) -> SampleSum:
         opening = self._take(*_BRACKETS)
         value = self.shifted() if opening else None
         if value is None or not self._take(_BRACKETS[str(opening)]):
             raise InputError("a bracket is missing")
         return _rounding(_ROUNDINGS[opening], value) if opening in _ROUNDINGS else value
 
-    def _atom(self) -> Sum:
+    def _atom(self) -> SampleSum:
         if not self.tokens:
             raise InputError("it ends too soon")
         if self.tokens[-1] in _BRACKETS:
             return self._group()
         token = self.tokens.pop()
         if token[0] in "0123456789.":
-            return Sum(_literal(token))
+            return SampleSum(_literal(token))
         if token == "\u221a":
             return _power(self._signed(), Fraction(1, 2))
         if not token[0].isalpha():
             raise InputError(f"unexpected {limits.shown(token)}")
         if self.in_index:
-            return Sum(samples={Sample(""): Fraction(1)})
+            return SampleSum(samples={Sample(""): Fraction(1)})
         if token in self.constants:
-            return Sum(self.constants[token])
+            return SampleSum(self.constants[token])
         if token.lower() in _ROUNDINGS:
             return _rounding(token.lower(), self._group())
         if token == "sqrt":
@@ -185,7 +185,7 @@ class _Parser:
             return above.times(1 / below)
         return self._sample(token)
 
-    def _sample(self, name: str) -> Sum:
+    def _sample(self, name: str) -> SampleSum:
         is_subscript = bool(self._take("_"))
         if not self.tokens or (self.tokens[-1] not in "([{" and not is_subscript):
             raise InputError(f"{limits.shown(name)} has no value; give it one, as in {name[:20]} = 0.25")
@@ -200,10 +200,10 @@ class _Parser:
         stride = index.samples.get(Sample(""))
         if stride not in (1, 2) or index.rounded or index.constant != int(index.constant):
             raise InputError(f"the index of {limits.shown(name)} must be n or 2n, plus a whole number")
-        return Sum(samples={Sample(name, int(stride), int(index.constant)): Fraction(1)})
+        return SampleSum(samples={Sample(name, int(stride), int(index.constant)): Fraction(1)})
 
 
-def _constant(value: Sum) -> Number:
+def _constant(value: SampleSum) -> Number:
     if not value.is_constant:
         raise InputError("samples may only be added, multiplied by constants and rounded")
     return value.constant
@@ -215,11 +215,11 @@ def _literal(token: str) -> Number:
     return value if (1 << 20) % value.denominator == 0 else float(value)
 
 
-def _power(base: Sum, exponent: Number) -> Sum:
-    return Sum(parse_number(f"({number_text(_constant(base))})^({number_text(exponent)})"))
+def _power(base: SampleSum, exponent: Number) -> SampleSum:
+    return SampleSum(parse_number(f"({number_text(_constant(base))})^({number_text(exponent)})"))
 
 
-def _rounding(how: str, inside: Sum, shift: int = 0) -> Sum:
+def _rounding(how: str, inside: SampleSum, shift: int = 0) -> SampleSum:
     if inside.rounded:
         raise InputError("only a plain sum of samples may be rounded")
-    return Sum(rounded=(Rounded(Fraction(1), how, inside, shift),))
+    return SampleSum(rounded=(Rounded(Fraction(1), how, inside, shift),))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from intlift import limits
 from intlift.algebra.numbers import Number
 from intlift.errors import InputError
-from intlift.files.taps.steps.formula import Rounded, Sample, Sum, checked
+from intlift.files.taps.steps.formula import Rounded, Sample, SampleSum, checked
 from intlift.scheme import IntegerStep, Step
 from intlift.scheme.common import PARITIES
 
@@ -65,7 +65,7 @@ class Written(NamedTuple):
 
 
 @dataclasses.dataclass
-class Ladder:
+class StepsSoFar:
     """The steps so far. A band's `scale` is kept aside, and the steps work on the samples without it.
 
     `first` is the index of the first sample, which is 1 in MATLAB.
@@ -79,7 +79,7 @@ class Ladder:
     _names: dict[tuple[str, int | None], _Value] = dataclasses.field(default_factory=dict)
     _input: str | None = None
 
-    def in_place(self, parity: str, operator: str, right: Sum, tuning: dict[str, Any]) -> None:
+    def in_place(self, parity: str, operator: str, right: SampleSum, tuning: dict[str, Any]) -> None:
         """As intlift prints: `odd += 2 * x[n-1]` or `even *= 2`, where `n` is the target's own place."""
         band = PARITIES.index(parity)
         if operator == "*=":
@@ -96,7 +96,7 @@ class Ladder:
         own = _Value(band, self._versions[band], self.scale[band])
         self._lift(own, right, value_of, -1 if operator == "-=" else 1, tuning)
 
-    def assign(self, left: Sample, right: Sum) -> None:
+    def assign(self, left: Sample, right: SampleSum) -> None:
         """As in `d[n] = x[2n+1] - floor((x[2n] + x[2n+2]) / 2)`."""
         values = {sample: self._value_of(sample) for sample in right.samples}
         band = self._band_of(left)
@@ -113,7 +113,7 @@ class Ladder:
         own = self._current(values[owns[0]], owns[0])
         own = own._replace(factor=checked(own.factor * right.samples[owns[0]]))
         others = dataclasses.replace(right, samples={s: c for s, c in right.samples.items() if s != owns[0]})
-        if others != Sum():
+        if others != SampleSum():
             self._lift(own, others, self._value_of, 1, {})
         key, moved = self._key(left)
         self._names[key] = _Value(own.position - moved, self._versions[own.band], own.factor)
@@ -153,11 +153,11 @@ class Ladder:
             )
         return value
 
-    def _lift(self, own: _Value, added: Sum, value_of: Any, sign: int, tuning: dict[str, Any]) -> None:
+    def _lift(self, own: _Value, added: SampleSum, value_of: Any, sign: int, tuning: dict[str, Any]) -> None:
         if added.constant:
             raise InputError("a constant may be added only within a rounding")
 
-        def taps_of(total: Sum, divisor: Number) -> dict[int, Number]:
+        def taps_of(total: SampleSum, divisor: Number) -> dict[int, Number]:
             taps: dict[int, Number] = {}
             for sample, factor in total.samples.items():
                 value = self._current(value_of(sample), sample)

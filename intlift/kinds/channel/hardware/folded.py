@@ -9,15 +9,15 @@ from amaranth.lib.memory import Memory
 from intlift.families import family_of
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Now, Shape, bits_for
-from intlift.kinds.channel.hardware.memories import BLOCK_BITS, Rows
+from intlift.kinds.channel.hardware.memories import BLOCK_BITS, RowAddresses
 from intlift.kinds.channel.hardware.microcode import Microcode
 from intlift.kinds.channel.hardware.program import (
     BOOTH,
     FIRST_CLOCK,
     LONGEST_PROGRAM,
     Digits,
+    OperandSource,
     Program,
-    Source,
     Start,
 )
 from intlift.kinds.channel.hardware.single_port import SinglePortRam, has_single_port_ram
@@ -94,9 +94,9 @@ class Folded:
         source = _delayed(pipe, "source", word.source)
         stored = word_in(self._register_file(pipe, word, running, now, result), program.words)
         chosen = Mux(
-            source[Source.INPUT.bit_length() - 1],
+            source[OperandSource.INPUT.bit_length() - 1],
             word_in(fetched.value, program.words),
-            Mux(source[Source.ACCUMULATOR.bit_length() - 1], result, stored),
+            Mux(source[OperandSource.ACCUMULATOR.bit_length() - 1], result, stored),
         )
         operand = pipe.wire("operand", chosen, program.words)
         for place, shifts in enumerate(_delayed(pipe, "right", word.right) if len(word.right) else ()):
@@ -153,7 +153,7 @@ class Folded:
         Where they are in single-port RAM, the block RAM has just the top bits that do not fit there.
         """
         words = self._program.words
-        contexts = Rows(self._shape.splits, self._shape.channels, words.bits << self.count_bits)
+        contexts = RowAddresses(self._shape.splits, self._shape.channels, words.bits << self.count_bits)
         depth = max(2, contexts.depth << self.count_bits)
         context = contexts.address(now.split, now.channel)
         if contexts.needs_adders:
@@ -165,7 +165,7 @@ class Folded:
         writes = word.writes & running
         low: list[Value] = []
         if self._program.single_port:
-            uses = running & (word.writes | (word.source == Source.REGISTER))
+            uses = running & (word.writes | (word.source == OperandSource.REGISTER))
             place = address(Mux(word.writes, word.write, word.read))
             low = [self.single_port.for_registers(depth, place, result, writes, uses)]
             result = result[len(low[0]) :]

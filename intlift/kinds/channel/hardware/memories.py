@@ -20,7 +20,7 @@ def queue(pipe: Pipeline, name: str, values: Range, count: int, depth: int) -> R
     return Ram(pipe, name, values, count, depth, clocked=depth > _SMALL_QUEUE)
 
 
-class Rows:
+class RowAddresses:
     """The addresses of `count` rows. A row fills a power of two of them, unless that wastes much."""
 
     def __init__(self, count: int, channels: int, word_bits: int) -> None:
@@ -46,7 +46,7 @@ class WordRows:
     """A memory of rows, with one word at each address."""
 
     def __init__(self, pipe: Pipeline, name: str, values: Range, rows: int, channels: int) -> None:
-        self._rows = Rows(rows, channels, values.bits)
+        self._rows = RowAddresses(rows, channels, values.bits)
         self._ram = queue(pipe, name, values, 1, self._rows.depth)
 
     def write(self, row: Value, channel: Value, word: Value, enable: Value) -> None:
@@ -92,7 +92,7 @@ class ResultQueue:
         self._pipe = pipe
         self._name = name
         self._lanes = lanes
-        self._rows = Rows(2 * pairs // lanes, channels, lanes * values.bits)
+        self._rows = RowAddresses(2 * pairs // lanes, channels, lanes * values.bits)
         self._ram = queue(pipe, name, values, lanes, self._rows.depth)
 
     def write(self, pair: Value, odd: Value, channel: Value, words: Sequence[Value], enable: Value) -> None:

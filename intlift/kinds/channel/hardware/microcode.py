@@ -12,7 +12,14 @@ from amaranth.lib import data
 
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import BlockPosition, bits_for
-from intlift.kinds.channel.hardware.program import BOOTH, FIRST_CLOCK, SUM_DELAY, Operation, Program, Source
+from intlift.kinds.channel.hardware.program import (
+    BOOTH,
+    FIRST_CLOCK,
+    SUM_DELAY,
+    MicroOperation,
+    OperandSource,
+    Program,
+)
 from intlift.rtl.datapath.blocks import read_only
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.datapath.pipeline import Pipeline
@@ -82,7 +89,9 @@ class Microcode:
         program = self._program
         assert FIRST_CLOCK == _LOOKAHEAD
         # An idle operation leaves the registers' port alone.
-        common: list[dict[str, int]] = [{"source": Source.ACCUMULATOR} for _ in range(program.clocks + 1)]
+        common: list[dict[str, int]] = [
+            {"source": OperandSource.ACCUMULATOR} for _ in range(program.clocks + 1)
+        ]
         by_case: list[list[dict[str, int]]] = [[{}] for _ in common]
         for number, span in enumerate(program.spans):
             for clock in range(span.first, span.last + 1):
@@ -100,7 +109,7 @@ class Microcode:
             for fields in by_case[clock]
         ]
 
-    def _fields(self, operation: Operation) -> dict[str, int]:
+    def _fields(self, operation: MicroOperation) -> dict[str, int]:
         program, (task, age) = self._program, operation.operand
         return {
             "read": (program.registers.get(task, 0) + age) % program.register_count,

@@ -23,7 +23,7 @@ SUM_DELAY = 3
 LONGEST_PROGRAM = 1 << 10
 
 
-class Source(enum.IntEnum):
+class OperandSource(enum.IntEnum):
     REGISTER = 0
     ACCUMULATOR = 1
     INPUT = 2
@@ -38,12 +38,12 @@ class Start(enum.IntEnum):
     SHIFTED = 3
 
 
-class Operation(NamedTuple):
+class MicroOperation(NamedTuple):
     operand: Operand
     digit: int
     right: int
     start: Start
-    source: Source = Source.REGISTER
+    source: OperandSource = OperandSource.REGISTER
 
 
 @dataclass(frozen=True)
@@ -81,13 +81,13 @@ class Digits:
 BOOTH = Digits(2, Range(-2, 2))
 
 
-class Span(NamedTuple):
+class TaskClocks(NamedTuple):
     """A task's clocks in the program. Each case has its operations by their clocks, and ends in `last`."""
 
     first: int
     last: int
     bias: int
-    cases: list[dict[int, Operation]]
+    cases: list[dict[int, MicroOperation]]
 
 
 class Program:
@@ -102,14 +102,14 @@ class Program:
         self.registers, self.register_count = allocated(tasks)
         # By clock, the register that it writes.
         self.writes: dict[int, int] = {}
-        self.spans: list[Span] = []
+        self.spans: list[TaskClocks] = []
         for number, task in enumerate(tasks):
             self.spans.append(self._span(task))
             if number in self.registers:
                 self.writes[self.spans[-1].last + SUM_DELAY] = self.registers[number]
         self.clocks = self.spans[-1].last + SUM_DELAY + 1
 
-    def _span(self, task: Task) -> Span:
+    def _span(self, task: Task) -> TaskClocks:
         radix = self.digits.radix
         places = -(-task.shift // radix)
         padding = places * radix - task.shift
@@ -127,11 +127,11 @@ class Program:
             timed = [self._timed(operations, first, last) for operations in cases]
             if all(timed):
                 break
-        return Span(first, last, bias, timed)
+        return TaskClocks(first, last, bias, timed)
 
     def _operations(
         self, case: dict[Operand, list[list[int]]], floors: list[Floor], places: range, bias: int
-    ) -> list[Operation]:
+    ) -> list[MicroOperation]:
         def readiness(operand: Operand) -> int:
             """What the task before has just made comes last, to give it time."""
             return operand.task if operand.age == 0 else EVEN_INPUT
@@ -151,13 +151,13 @@ class Program:
                 if place != places[-1]:
                     # At the top place a sum may wrap, since the result is known to fit.
                     self.sums = Range.union([self.sums, total])
-                operations.append(Operation(operand, digit, min(right, self.words.bits), start))
+                operations.append(MicroOperation(operand, digit, min(right, self.words.bits), start))
                 start = Start.SUM
         return operations
 
-    def _timed(self, operations: list[Operation], first: int, last: int) -> dict[int, Operation]:
+    def _timed(self, operations: list[MicroOperation], first: int, last: int) -> dict[int, MicroOperation]:
         """Each operation as early as its operand allows, and the last in `last`. Empty if that fails."""
-        timed: dict[int, Operation] = {}
+        timed: dict[int, MicroOperation] = {}
         clock = first
         for number, operation in enumerate(operations, 1):
             if number == len(operations):
@@ -168,12 +168,14 @@ class Program:
             clock += 1
         return timed if max(timed) == last else {}
 
-    def _source(self, operand: Operand, clock: int, task_began: int) -> Source | None:
+    def _source(self, operand: Operand, clock: int, task_began: int) -> OperandSource | None:
         if operand.task < 0:
             assert clock - FIRST_CLOCK == operand.task - EVEN_INPUT
-            return Source.INPUT
+            return OperandSource.INPUT
         summed = self.spans[operand.task].last + SUM_DELAY if operand.age == 0 else 0
         if clock > summed:
-            return None if self.single_port and clock in self.writes else Source.REGISTER
+            return None if self.single_port and clock in self.writes else OperandSource.REGISTER
         is_newest = operand.task == len(self.spans) - 1
-        return Source.ACCUMULATOR if is_newest and summed <= clock + 1 < task_began + SUM_DELAY else None
+        return (
+            OperandSource.ACCUMULATOR if is_newest and summed <= clock + 1 < task_began + SUM_DELAY else None
+        )

@@ -8,7 +8,7 @@ from amaranth import Cat, Mux, Signal, Value
 from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Engine, Shape, bits_for
-from intlift.kinds.channel.hardware.memories import BLOCK_BITS, Rows, queue
+from intlift.kinds.channel.hardware.memories import BLOCK_BITS, RowAddresses, queue
 from intlift.kinds.channel.hardware.single_port import has_single_port_ram
 from intlift.kinds.channel.order import stages_allowed, waiting_highs
 from intlift.rtl.datapath.comparisons import at_most
@@ -83,7 +83,7 @@ class BandMemory:
     def __init__(self, pipe: Pipeline, spec: CoreSpec, shape: Shape, rings: Rings, engine: Engine) -> None:
         self._pipe = pipe
         self._values = port_ranges(spec)[0]
-        self._rows = Rows(rings.rows, shape.channels, self._values.bits)
+        self._rows = RowAddresses(rings.rows, shape.channels, self._values.bits)
         is_long = self._rows.depth * self._values.bits > _WORTH_A_MEMORY
         self.single_port = (
             engine.single_port if is_long and has_single_port_ram(pipe.options.family) else None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from intlift.integer.ranges import Range
 from intlift.kinds.channel.hardware.jobs import Shape
 from intlift.rtl.datapath.arithmetic import rounding_constant
-from intlift.rtl.datapath.chain import Lift
+from intlift.rtl.datapath.chain import ChainStep
 from intlift.spec.decisions import Choice, Leaf, Side, Tree, decision, leaves, range_of
 from intlift.spec.plan import StandIn
 
@@ -95,7 +95,7 @@ class Tasks(list[Task]):
         cases = {leaf: {operand: leaf[0][1]} for leaf in leaves(tree)}
         self._newest[parity] = self._added(Task(values, lag, tree, cases)).task
 
-    def _lift(self, lift: Lift, lag: int) -> None:
+    def _lift(self, lift: ChainStep, lag: int) -> None:
         step, target = lift.step, self._sample(lag, lift.target)
         stand_ins = {side: self._stand_in(lift, lag, side, e) for side, e in lift.window.stand_ins(2).items()}
 
@@ -135,7 +135,7 @@ class Tasks(list[Task]):
         )
         return self._added(Task(values, lag, tree, cases))
 
-    def _stand_in(self, lift: Lift, lag: int, side: Side, edge: StandIn) -> Operand:
+    def _stand_in(self, lift: ChainStep, lag: int, side: Side, edge: StandIn) -> Operand:
         def leaf_of(before: int, after: int) -> Leaf | None:
             if side not in dict(_leaf_of_sum(lift, dict.fromkeys(lift.step.weights, 1), before, after)):
                 return None
@@ -152,7 +152,7 @@ class Tasks(list[Task]):
         return self._added(Task(values, lag, tree, cases, edge.shift))
 
 
-def _leaf_of_sum(lift: Lift, weights: Mapping[int, int], before: int, after: int) -> Leaf:
+def _leaf_of_sum(lift: ChainStep, weights: Mapping[int, int], before: int, after: int) -> Leaf:
     total: Counter[int] = Counter()
     length = before + max(after, lift.target + 1)
     for offset, weight in weights.items():
@@ -161,7 +161,7 @@ def _leaf_of_sum(lift: Lift, weights: Mapping[int, int], before: int, after: int
     return tuple(sorted((position, weight) for position, weight in total.items() if weight))
 
 
-def _tree_of_sum(lift: Lift, weights: Mapping[int, int]) -> Tree:
+def _tree_of_sum(lift: ChainStep, weights: Mapping[int, int]) -> Tree:
     """The weighted sum of what a step reads at some offsets, at each place in a block."""
     return decision(functools.partial(_leaf_of_sum, lift, weights), 2, lift.target, lift.window.reach)
 

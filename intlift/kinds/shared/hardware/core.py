@@ -11,20 +11,20 @@ from intlift.integer.delays import MUX
 from intlift.integer.ranges import Range
 from intlift.kinds.shared.hardware.low_buffer import LowBuffer
 from intlift.rtl.columns.lifting import lifted_lanes, smallest_form
-from intlift.rtl.columns.memory import Rows
+from intlift.rtl.columns.memory import RowFlags
 from intlift.rtl.datapath import ends
 from intlift.rtl.datapath.chain import Chain, chains_of
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word
 from intlift.rtl.frames.intake import Intake
 from intlift.rtl.frames.level import frame_pipeline
-from intlift.rtl.frames.sequencer import TURN_GAP, Layout, Sequencer, turn_signature
+from intlift.rtl.frames.sequencer import TURN_GAP, Sequencer, SharedLevels, turn_signature
 from intlift.rtl.rows.lifting import lift_rows, with_column_parity
 from intlift.rtl.site import Site
 from intlift.rtl.streams.handshake import leaving, payload_of, words_of
 from intlift.spec.core import datapath_ranges, schedule_of
 
 
-class _TurnRows(Rows):
+class _TurnRows(RowFlags):
     """Other levels' rows come between those of one level, so the sequencer sends the flags as tags."""
 
     def flag(self, name: str, age: int) -> Value:
@@ -93,15 +93,15 @@ def build_shared(site: Site) -> None:
     site.cost.shortest_row = gap + 1
 
 
-def _layout(site: Site, chains: Sequence[Chain]) -> Layout:
+def _layout(site: Site, chains: Sequence[Chain]) -> SharedLevels:
     options, schedule = site.spec.options, schedule_of(site.spec)
     reach = max(
         (lift.window.reach for chain in chains if chain.down_columns for lift in chain.lifts), default=1
     )
-    return Layout(schedule, options.samples_per_clock, options.max_width or 1, schedule.delay + reach)
+    return SharedLevels(schedule, options.samples_per_clock, options.max_width or 1, schedule.delay + reach)
 
 
-def _tick(pipe: Pipeline, layout: Layout, turn: Any, step: Value, lanes: Sequence[Word]) -> BeatWords:
+def _tick(pipe: Pipeline, layout: SharedLevels, turn: Any, step: Value, lanes: Sequence[Word]) -> BeatWords:
     """The sequencer's tick as a beat at stage 0."""
     flags = {name: getattr(turn, name) for name in ("start", "odd_row", "final_row", "in_columns")}
     flags |= {name: getattr(turn, name) for name in ("gives_row", "takes_low", "gives_low")}
@@ -143,7 +143,7 @@ def _merged(
 
 
 def _passes(
-    site: Site, pipe: Pipeline, layout: Layout, chains: Sequence[Chain], beat: BeatWords
+    site: Site, pipe: Pipeline, layout: SharedLevels, chains: Sequence[Chain], beat: BeatWords
 ) -> tuple[BeatWords, int]:
     """Also returns the clocks that the line memories need between two turns."""
     gap = TURN_GAP

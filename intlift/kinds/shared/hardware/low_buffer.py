@@ -9,7 +9,7 @@ from intlift.integer.delays import MUX, WHOLE_STAGE
 from intlift.integer.ranges import Range
 from intlift.rtl.datapath.blocks import Ram
 from intlift.rtl.datapath.pipeline import BIT, BeatWords, Pipeline, Word, word_in
-from intlift.rtl.frames.sequencer import Layout
+from intlift.rtl.frames.sequencer import SharedLevels
 
 
 class LowBuffer:
@@ -21,7 +21,7 @@ class LowBuffer:
     than it reads, so odd and even levels use two regions.
     """
 
-    def __init__(self, pipe: Pipeline, layout: Layout, values: Range, components: int) -> None:
+    def __init__(self, pipe: Pipeline, layout: SharedLevels, values: Range, components: int) -> None:
         self._pipe = pipe
         self._inverse = layout.schedule.inverse
         self._beats = layout.beats_in_row(1)

@@ -6,7 +6,7 @@ from amaranth import Cat, Signal, Value
 from amaranth.lib import wiring
 
 from intlift.kinds.system.hardware.control import Control
-from intlift.kinds.system.hardware.counters import Rows
+from intlift.kinds.system.hardware.counters import RowCounter
 from intlift.kinds.system.hardware.dma import FromPackets, ToPackets
 from intlift.kinds.system.hardware.gate import Gate
 from intlift.kinds.system.hardware.memory import add_memory_port
@@ -122,7 +122,7 @@ def _to_packets(site: Site, core: Site, port: Port) -> None:
 
 def _has_left(site: Site, port: Port, launch: Value, last_row: Signal) -> Value:
     """Whether an output stream has given all the rows of the frame that was launched."""
-    site.m.submodules[f"{port.name}_rows"] = rows = Rows(len(last_row))
+    site.m.submodules[f"{port.name}_rows"] = rows = RowCounter(len(last_row))
     sink = getattr(site.ports, port.member)
     site.m.d.comb += [rows.load.eq(launch), rows.last_row.eq(last_row)]
     site.m.d.comb += rows.step.eq(sink.valid & sink.ready & sink.payload.last)

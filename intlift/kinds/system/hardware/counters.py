@@ -33,7 +33,7 @@ class Columns(wiring.Component):
         return m
 
 
-class Rows(wiring.Component):
+class RowCounter(wiring.Component):
     """Counts the rows of a frame. `load` begins one that ends with `last_row`, and `step` passes a row.
 
     `last` is high during that row, and `done` after it.

@@ -7,7 +7,7 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from intlift.kinds.system.hardware.counters import Columns, Rows
+from intlift.kinds.system.hardware.counters import Columns, RowCounter
 from intlift.kinds.system.hardware.gate import ENTRANCE
 from intlift.kinds.system.hardware.gearbox import Packer, Unpacker
 from intlift.rtl.datapath.comparisons import at_least, looked_up
@@ -44,7 +44,7 @@ class FromPackets(_Regrouping):
         source, sink = self.i, self.o
         m.submodules.gearbox = gearbox = Unpacker(**self._gears)
         m.submodules.columns = columns = Columns(self._pixels, SIZE_BITS)
-        m.submodules.rows = rows = Rows(SIZE_BITS)
+        m.submodules.rows = rows = RowCounter(SIZE_BITS)
         per_pixel = self._components // self._group
         counts = [per_pixel * (n + 1) for n in range(self._pixels)]
         needed = Signal.like(gearbox.take, name="needed")
@@ -107,7 +107,7 @@ class ToPackets(_Regrouping):
         m = Module()
         source, sink = self.i, self.o
         m.submodules.gearbox = gearbox = Packer(**self._gears)
-        m.submodules.rows = rows = Rows(SIZE_BITS)
+        m.submodules.rows = rows = RowCounter(SIZE_BITS)
         m.d.comb += [
             gearbox.open.eq(source.valid),
             rows.load.eq(gearbox.idle),

@@ -6,7 +6,7 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
-from intlift.kinds.system.hardware.counters import Rows
+from intlift.kinds.system.hardware.counters import RowCounter
 
 # What every way into a core has beside its streams. `launch` lets one frame in, and `finish` says that the
 # core has given all of it. A frame is `offered` while its first beat waits, and with `discard` it is dropped.
@@ -28,7 +28,7 @@ class Gate(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         sink = self.o
-        m.submodules.rows = rows = Rows(len(self.last_row))
+        m.submodules.rows = rows = RowCounter(len(self.last_row))
         valid, head, taken = self._next_beat(m)
         launched, finished, stray = Signal(), Signal(), Signal()
         moves = sink.valid & sink.ready

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 
 from intlift.kinds.system.hardware.control import Control
 from intlift.kinds.system.hardware.reading import ReadMaster, RowReader
-from intlift.kinds.system.hardware.row_places import Geometry, RowPlaces
+from intlift.kinds.system.hardware.row_places import BusFit, RowPlaces
 from intlift.kinds.system.hardware.sizes import PlaneSize
 from intlift.kinds.system.hardware.writing import RowWriter, WriteMaster
 from intlift.kinds.system.kind import coefficient_type
@@ -32,7 +32,7 @@ def add_memory_port(
     for number, port in enumerate(ports):
         size, prefix = sizes[port.planes], f"{port.planes}_" if port.planes else ""
         stored_bits = 8 * coefficient_type(site.spec).itemsize
-        geometry = Geometry(core.spec.streams[port.name], schedule_of(size.spec), options.memory, stored_bits)
+        geometry = BusFit(core.spec.streams[port.name], schedule_of(size.spec), options.memory, stored_bits)
         m.submodules[f"{prefix}places"] = places = RowPlaces(geometry)
         m.d.comb += [
             places.width.eq(size.width),

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 from intlift.kinds.system.hardware.bursts import burst_of, first_of, offer_burst
 from intlift.kinds.system.hardware.counters import Columns
 from intlift.kinds.system.hardware.gearbox import Unpacker, units
-from intlift.kinds.system.hardware.row_places import BURST_BITS, BURST_WORDS, Geometry
+from intlift.kinds.system.hardware.row_places import BURST_BITS, BURST_WORDS, BusFit
 from intlift.rtl.datapath.comparisons import at_least, at_most, looked_up
 from intlift.rtl.streams.signature import member_of
 from intlift.spec.ports import SIZE_BITS, memory_port
@@ -36,7 +36,7 @@ class _BandReader(wiring.Component):
     There each coefficient has one more bit, which is high if its value is too large for the core.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: BusFit) -> None:
         self._geometry = geometry
         self.unit_bits = geometry.group * (geometry.coefficients.value_bits + 1)
         super().__init__({
@@ -95,7 +95,7 @@ class RowReader(wiring.Component):
     beat that has a coefficient which is too large for the core.
     """
 
-    def __init__(self, geometry: Geometry, signature: stream.Signature) -> None:
+    def __init__(self, geometry: BusFit, signature: stream.Signature) -> None:
         self._geometry = geometry
         self.memory_bits = (
             2 * _QUEUED_WORDS * geometry.units_in_word * geometry.group * geometry.coefficients.value_bits

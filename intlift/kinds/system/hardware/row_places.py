@@ -10,7 +10,7 @@ from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
 from intlift.rtl.datapath.comparisons import looked_up
-from intlift.rtl.frames.sequencer import Layout, Sequencer
+from intlift.rtl.frames.sequencer import Sequencer, SharedLevels
 from intlift.spec.ports import ADDRESS_BITS, SIZE_BITS
 from intlift.spec.row_order import Schedule
 from intlift.spec.streams import Stream
@@ -21,7 +21,7 @@ BURST_WORDS = 1 << BURST_BITS
 
 
 @dataclass(frozen=True)
-class Geometry:
+class BusFit:
     """A coefficient stream against a bus of `data_bits`, on which a coefficient takes `stored_bits`.
 
     A *word* is one transfer of the bus, and a *unit* is `group` coefficients that never straddle two words.
@@ -96,7 +96,7 @@ class RowPlaces(wiring.Component):
     the last row. Once it is `prepared`, the plane `fits` if no rows overlap or pass the last address.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: BusFit) -> None:
         self._geometry = geometry
         sizes = {
             "width": In(SIZE_BITS),
@@ -117,7 +117,7 @@ class RowPlaces(wiring.Component):
         m = Module()
         geometry, schedule, row = self._geometry, self._geometry.schedule, self.rows.payload
         # A sequencer like the core's own, for rows of one beat, says which row is next.
-        m.submodules.order = order = Sequencer(Layout(schedule, 1, 1, schedule.delay + 1))
+        m.submodules.order = order = Sequencer(SharedLevels(schedule, 1, 1, schedule.delay + 1))
         turn = order.turn
         if schedule.inverse:
             is_due, is_odd, passes_low = turn.real_rows[0], turn.odd_row, turn.takes_low

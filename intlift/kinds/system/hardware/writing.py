@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from intlift.kinds.system.hardware.bursts import burst_of, first_of, offer_burst
 from intlift.kinds.system.hardware.gearbox import Packer, units
-from intlift.kinds.system.hardware.row_places import BURST_BITS, BURST_WORDS, Geometry
+from intlift.kinds.system.hardware.row_places import BURST_BITS, BURST_WORDS, BusFit
 from intlift.rtl.datapath.comparisons import looked_up
 from intlift.rtl.streams.signature import member_of
 from intlift.spec.ports import memory_port
@@ -30,7 +30,7 @@ class _BandWriter(wiring.Component):
     While it `can_open`, `open` begins a band at unit `offset` of the word `address`.
     """
 
-    def __init__(self, geometry: Geometry) -> None:
+    def __init__(self, geometry: BusFit) -> None:
         self._geometry = geometry
         self._unit_bits = geometry.group * geometry.coefficients.value_bits
         super().__init__({
@@ -100,7 +100,7 @@ class RowWriter(wiring.Component):
     Each band has its `bursts` and its `words`, the low one first.
     """
 
-    def __init__(self, geometry: Geometry, signature: stream.Signature) -> None:
+    def __init__(self, geometry: BusFit, signature: stream.Signature) -> None:
         self._geometry = geometry
         self.memory_bits = (
             2 * _QUEUED_WORDS * geometry.units_in_word * geometry.group * geometry.coefficients.value_bits
