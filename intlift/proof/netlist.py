@@ -100,7 +100,9 @@ class _Reader:
         flops = self._declare_registers([cell for cell in cells.values() if cell["type"] == "$dff"])
         logic = [cell for cell in cells.values() if cell["type"][0] == "$" and "Y" in cell["connections"]]
         others = {name: cell for name, cell in cells.items() if cell["type"] != "$dff"}
-        others = {n: c for n, c in others.items() if c["type"][0] != "$" or "Y" not in c["connections"]}
+        # Memories come before primitives, which take any net that still has no driver for their own.
+        memories = {n: c for n, c in others.items() if c["type"][0] == "$" and "Y" not in c["connections"]}
+        others = memories | {name: cell for name, cell in others.items() if cell["type"][0] != "$"}
         driven = {net for cell in logic for net in cell["connections"]["Y"]}
         pins = [self._declare_block(name, cell, driven) for name, cell in others.items()]
         self._compute(logic)

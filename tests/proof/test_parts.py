@@ -46,6 +46,14 @@ def test_an_untouched_core_has_its_arithmetic_proved(tmp_path, wavelet, options,
     assert says(report, "not_proved", "right operands") and not says(report, "not_proved", "these steps")
 
 
+def test_a_primitive_that_reads_a_memory_is_compared_pin_by_pin(tmp_path):
+    options = {"bits": 5, "channels": 3, "levels": 2, "target": "xilinx", "adders_per_stage": 5}
+    core = written(tmp_path, "5/3", **options)
+    assert says(intlift.prove(core), "proved", "the primitives have the settings and connections")
+    edited(core, r"\.I3\((\w+)\[0\]\)", r".I3(\1[1])")
+    assert says(report_of(core), "faults", "with SYNTHESIS defined", "of the block")
+
+
 def test_a_shared_sum_of_both_neighbours_is_proved(tmp_path):
     step = intlift.IntegerStep("odd", {-1: 165, 1: 165}, shift=9, cut=7, shared=[({-1: 5, 1: 5}, 33)])
     report = intlift.prove(written(tmp_path, intlift.IntegerScheme([step]), **IMAGE, target="ecp5"))
