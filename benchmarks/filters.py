@@ -3,6 +3,7 @@
 
 import argparse
 import dataclasses
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,7 @@ from intlift.rtl import Forward1D, Forward2D, to_verilog
 from intlift.rtl.base import cost_of
 from intlift.synthesis.placing import SEEDS, Synthesis, synthesise
 
-BITS = 12
+BITS, WIDE_BITS = 12, 24
 # The noise that each wavelet is allowed, in LSB.
 NOISES = {"db4": 0.62, "bior4.4": 0.78}
 PLOTTED = ("db2", "db4", "sym4", "bior4.4")
@@ -29,7 +30,7 @@ PLOTTED_NOISES = (0.8, 2.5, 8.0)
 
 def check(fir: Fir) -> None:
     """The noise is measured on a model, so the hardware must equal that."""
-    samples = np.random.default_rng(2).choice([-1 << BITS - 1, -77, 1, (1 << BITS - 1) - 1], 400)
+    samples = np.random.default_rng(2).choice([-1 << fir.bits - 1, -77, 1, (1 << fir.bits - 1) - 1], 400)
     core, seen = FirCore(fir), []
 
     async def bench(ctx: Any) -> None:
@@ -51,9 +52,12 @@ def placed_fir(fir: Fir, seeds: tuple[int, ...]) -> Synthesis:
     return synthesise(fir.verilog(), "fir", "ecp5", seeds=seeds)
 
 
-def placed_core(scheme: intlift.IntegerScheme, adders_per_stage: int, seeds: tuple[int, ...]) -> Synthesis:
-    scheme = dataclasses.replace(scheme, mode="zero")
-    core = Forward1D(scheme, bits=BITS, backpressure=False, target="ecp5", adders_per_stage=adders_per_stage)
+def placed_core(
+    scheme: intlift.IntegerScheme, bits: int, seeds: tuple[int, ...], **options: Any
+) -> Synthesis:
+    core = Forward1D(
+        scheme, bits=bits, target="ecp5", **{"backpressure": False, "adders_per_stage": 2} | options
+    )
     return synthesise(to_verilog(core, "core"), "core", "ecp5", seeds=seeds)
 
 
@@ -61,23 +65,26 @@ def cells(result: Synthesis) -> int:
     return max(result.luts, result.flip_flops)
 
 
-def rate_rows(adders: list[int]) -> Iterator[list[Any]]:
-    def row(wavelet: str, design: str, noise: float, result: Synthesis) -> list[Any]:
+def rate_rows(wavelet: str, bits: int, adders: list[int]) -> Iterator[list[Any]]:
+    def row(design: str, noise: float, result: Synthesis) -> list[Any]:
         assert result.mhz
         figures = result.mhz, result.luts, result.flip_flops, 2000 * result.mhz / cells(result)
-        return [f"`{wavelet}`", design, f"{noise:.2f}", *map(round, figures)]
+        return [f"`{wavelet}`", bits, design, f"{noise:.2f}", *map(round, figures)]
 
-    for wavelet, noise in NOISES.items():
-        fir = smallest_fir(wavelet, BITS, noise)
-        yield row(wavelet, "FIR", fir.noise, placed_fir(fir, SEEDS))
-        schemes = {
-            "default": intlift.integer_scheme(wavelet),
-            "`--tune`": intlift.integer_scheme(wavelet, bits=BITS, tune=True, mode="zero"),
-        }
-        for name, scheme in schemes.items():
-            noise = noise_meter(wavelet, BITS)(scheme).noise
-            for count in adders:
-                yield row(wavelet, f"{name}, {count} a stage", noise, placed_core(scheme, count, SEEDS))
+    fir = smallest_fir(wavelet, bits, NOISES[wavelet])
+    yield row("FIR", fir.noise, placed_fir(fir, SEEDS))
+    frac_bits = None if bits == BITS else "auto"
+    untuned = intlift.integer_scheme(wavelet, bits=bits, frac_bits=frac_bits, mode="zero")
+    # Each design's scheme, and whether it has backpressure.
+    designs = {
+        "`--frac-bits auto`" if frac_bits else "default": (untuned, False),
+        "`--tune`": (intlift.integer_scheme(wavelet, bits=bits, tune=True, mode="zero"), False),
+        "`--tune`, with edges and stalls": (intlift.integer_scheme(wavelet, bits=bits, tune=True), True),
+    }
+    for (name, (scheme, stalls)), count in itertools.product(designs.items(), adders):
+        result = placed_core(scheme, bits, SEEDS, backpressure=stalls, adders_per_stage=count)
+        design = name if len(adders) == 1 else f"{name}, {count} a stage"
+        yield row(design, noise_meter(wavelet, bits)(scheme).noise, result)
 
 
 def block_rows() -> Iterator[list[Any]]:
@@ -106,8 +113,9 @@ def curves(wavelet: str) -> dict[str, list[tuple[float, int]]]:
     front = pareto_front(wavelet, BITS, "lift", True, lambda stage: None)
     points = dict.fromkeys(next(each for each in front if each.noise <= noise) for noise in PLOTTED_NOISES)
     firs = [smallest_fir(wavelet, BITS, noise) for noise in PLOTTED_NOISES]
+    schemes = {point.noise: dataclasses.replace(point.scheme, mode="zero") for point in points}
     found = {
-        "tuned lifting": [(point.noise, cells(placed_core(point.scheme, 2, ()))) for point in points],
+        "tuned lifting": [(noise, cells(placed_core(scheme, BITS, ()))) for noise, scheme in schemes.items()],
         "FIR": [(fir.noise, cells(placed_fir(fir, ()))) for fir in firs],
     }
     print(wavelet, found, flush=True)
@@ -123,8 +131,20 @@ def main() -> None:
         draw_cells_against_noise(arguments.plot, {wavelet: curves(wavelet) for wavelet in PLOTTED})
         return
     print_table(["", "", "multipliers", "words of line memory", "bits a column"], block_rows())
-    headings = ["", "", "noise, LSB", "MHz", "LUTs", "flip-flops", "Msample/s for 1000 cells"]
-    print_table(headings, rate_rows(arguments.adders_per_stage))
+    headings = [
+        "wavelet",
+        "bits",
+        "design",
+        "noise, LSB",
+        "MHz",
+        "LUTs",
+        "flip-flops",
+        "Msample/s for 1000 cells",
+    ]
+    cases = itertools.product((BITS, WIDE_BITS), NOISES)
+    print_table(
+        headings, (row for bits, name in cases for row in rate_rows(name, bits, arguments.adders_per_stage))
+    )
 
 
 if __name__ == "__main__":

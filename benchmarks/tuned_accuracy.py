@@ -1,7 +1,11 @@
-"""How accurate tuned schemes are at 24 bits, inside a line and at its ends. Arguments are wavelets."""
+"""How accurate tuned schemes are at 24 bits, inside a line and at its ends.
+
+Arguments are wavelets, or `all` for those of PyWavelets with up to 18 taps.
+"""
 
 import sys
 import time
+import warnings
 
 import numpy as np
 import pywt
@@ -26,6 +30,16 @@ POPULAR = [
     "bior4.4",
     "bior6.8",
 ]
+MOST_TAPS = 18
+
+
+def short_wavelets() -> list[str]:
+    banks = map(pywt.Wavelet, pywt.wavelist(kind="discrete"))
+    return [
+        bank.name
+        for bank in banks
+        if all(len(np.trim_zeros(taps)) <= MOST_TAPS for taps in (bank.dec_lo, bank.dec_hi))
+    ]
 
 
 def inside(name: str, scheme: IntegerScheme) -> float:
@@ -48,6 +62,13 @@ def condition(scheme: IntegerScheme) -> float:
     return max(float(np.linalg.cond(intlift.lwt(x, scheme, 3, axes=0).to_array())) for x in impulses)
 
 
+def own_condition(name: str) -> float:
+    """That of three levels of PyWavelets' periodic transform, which has no ends."""
+    with warnings.catch_warnings(action="ignore"):
+        bands = pywt.wavedec(np.eye(128), name, "periodization", 3)
+    return float(np.linalg.cond(np.hstack(bands)))
+
+
 def spike(scheme: IntegerScheme) -> float:
     """White noise of 30, with its details under 90 zeroed over five levels: the median peak near the ends."""
     medians = []
@@ -66,10 +87,21 @@ def row(name: str) -> list[object]:
     scheme = intlift.integer_scheme(name, bits=BITS, tune=True)
     seconds = time.process_time() - began
     edges = [edge for step in scheme.steps for edge in (step.start, step.end) if edge]
-    figures = f"{inside(name, scheme):.2f}", leak(scheme), f"{condition(scheme):.1f}", f"{spike(scheme):.0f}"
+    conditions = f"{condition(scheme):.1f}", f"{own_condition(name):.1f}"
+    figures = f"{inside(name, scheme):.2f}", leak(scheme), *conditions, f"{spike(scheme):.0f}"
     return [f"`{name}`", len(scheme.steps), len(edges), *figures, f"{seconds:.1f}"]
 
 
 if __name__ == "__main__":
-    headings = ["wavelet", "steps", "fitted edges", "inside", "leak", "condition", "spike", "search, s"]
-    print_table(headings, map(row, sys.argv[1:] or POPULAR))
+    headings = [
+        "wavelet",
+        "steps",
+        "fitted edges",
+        "inside",
+        "leak",
+        "condition",
+        "with no ends",
+        "spike",
+        "search, s",
+    ]
+    print_table(headings, map(row, short_wavelets() if sys.argv[1:] == ["all"] else sys.argv[1:] or POPULAR))
