@@ -15,7 +15,7 @@ from intlift.integer.noise import flat_leak, predicted_noise
 from intlift.scheme import IntegerScheme
 from intlift.spec.scheme_options import SchemeOptions, chosen_scheme
 from intlift.transform.decimated import lwt
-from intlift.wavelets.factor import real_matrix, real_scheme
+from intlift.wavelets.factor import factor, real_matrix, real_scheme
 from intlift.wavelets.sources import Wavelet, resolve
 
 # In bits a sample.
@@ -30,7 +30,10 @@ def scheme_advice(wavelet: Wavelet, options: SchemeOptions, bits: int) -> Iterat
         if options.tune and not isinstance(wavelet, str):
             yield "--tune leaves integer steps as they are: to search, give the wavelet's name or its taps"
         return
-    if options.tune or options.wide or options.realign:
+    if options.wide or options.realign:
+        return
+    if options.tune:
+        yield from _wider_steps_to_tune(wavelet)
         return
     scheme = chosen_scheme(wavelet, options, bits)
     if options.frac_bits is None:
@@ -76,6 +79,20 @@ def _wider_steps(wavelet: Wavelet, options: SchemeOptions, scheme: IntegerScheme
                 f"these steps take {lifting} operations, and plain filtering {filtering}; --wide gives "
                 f"{len(wide.steps)} steps and {adder_count(wide)} adders in place of {len(scheme.steps)} "
                 f"and {adder_count(scheme)}"
+            )
+
+
+def _wider_steps_to_tune(wavelet: Wavelet) -> Iterator[str]:
+    """It compares the real schemes, since a second search would double the wait."""
+    bank, nearest = resolve(wavelet), real_scheme(wavelet)
+    if not isinstance(bank, FilterBank) or lifting_operations(nearest) <= filtering_operations(bank):
+        return
+    with suppress(InputError):
+        wide = factor(wavelet, wide=True)
+        if 3 * len(wide.steps) <= len(nearest.steps):
+            yield (
+                f"--wide factors this wavelet into {len(wide.steps)} steps in place of {len(nearest.steps)}, "
+                "and so gives --tune a much smaller scheme to start from"
             )
 
 

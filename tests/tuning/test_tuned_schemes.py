@@ -132,6 +132,13 @@ def test_the_advice_leads_to_it(cli):
     assert "ring to 3.8 times" in advice[1]
 
 
+def test_wide_steps_are_advised_where_they_make_a_tuned_core_much_smaller(cli):
+    request = "build bior2.8 --bits 12 --tune --no-check -o core --json"
+    nearest, wide = cli(request).json, cli(request, "--wide").json
+    assert ["--wide" in line for line in nearest["advice"]] == [True] and wide["advice"] == []
+    assert 2 * wide["register_bits"] < nearest["register_bits"]
+
+
 def test_multipliers_cannot_take_cut_sums():
     with pytest.warns(InputWarning, match="cut sums"):
         Forward1D("db4", bits=24, tune=True, dsp=True)
