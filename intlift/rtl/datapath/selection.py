@@ -17,8 +17,10 @@ from intlift.spec.plan import StandIn
 Exists = Callable[[int, int], Word]
 
 
-def picked(pipe: Pipeline, name: str, tree: Tree, samples: Mapping[int, Word], exists: Exists) -> Word:
-    """What the tree picks out of `samples`, which are by their positions."""
+def picked(
+    pipe: Pipeline, name: str, tree: Tree, samples: Mapping[int, Word], exists: Exists, *, masks: bool = False
+) -> Word:
+    """What the tree picks out of `samples`, which are by their positions. `masks` is as in `selected`."""
     words = {p: samples[p] for p in sorted(decisions.positions_read(tree) | decisions.sides_read(tree))}
     if decisions.is_plain(tree, min(words)):
         return words[min(words)]
@@ -27,7 +29,8 @@ def picked(pipe: Pipeline, name: str, tree: Tree, samples: Mapping[int, Word], e
 
     def choose(*values: Value) -> Value:
         flags = dict(zip(tests, values[len(words) :], strict=True))
-        return selected(tree, flags.__getitem__, dict(zip(words, values, strict=False)).__getitem__)
+        sample = dict(zip(words, values, strict=False))
+        return selected(tree, flags.__getitem__, sample.__getitem__, masks=masks)
 
     values = decisions.range_of(tree, Range.union(word.range for word in words.values()))
     name = name.replace("-", "m")
@@ -53,10 +56,17 @@ def condition(tree: Tree, holds: Callable[[Leaf], bool], exists: Callable[[int],
     return Mux(test, present, absent)
 
 
-def selected(tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value]) -> Value:
-    """The tree as multiplexers. Zero comes outermost, where it maps to a flip-flop's own reset input."""
+def selected(
+    tree: Tree, exists: Callable[[int], Value], sample: Callable[[int], Value], *, masks: bool = False
+) -> Value:
+    """The tree as multiplexers. Zero comes outermost, where it maps to a flip-flop's own reset input.
+
+    With `masks`, AND gates make the zero, which keeps it in the LUTs.
+    """
     value, zero = value_and_zero(tree, exists, sample)
-    return value if zero is False else Mux(zero, 0, value)
+    if zero is False:
+        return value
+    return value & (~Value.cast(zero)).as_signed() if masks else Mux(zero, 0, value)
 
 
 def value_and_zero(

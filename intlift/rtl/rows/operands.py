@@ -73,7 +73,12 @@ def _around_one_register(
         samples = {1: right, -1: replace(left, stage=right.stage)}
         samples |= near.stand_ins_of(component, [trees[-1]])
         name = f"{lift.name}_x{beat.slot(-1, component)}"
-        words[-1, component] = selection.picked(pipe, name, trees[-1], samples, near.flag)
+        # The LUT of a choice of two has an input left for the zero. A register with no reset of its own can
+        # then share an iCE40's tile with others, next to the adder that reads it.
+        is_choice_of_two = len(set(decisions.leaves(trees[-1])) - {()}) == 2
+        words[-1, component] = selection.picked(
+            pipe, name, trees[-1], samples, near.flag, masks=is_choice_of_two
+        )
     return beat, words
 
 
