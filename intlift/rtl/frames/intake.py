@@ -80,6 +80,12 @@ class Intake(wiring.Component):
             with m.If(self.advance):
                 m.d.sync += hunting.eq(fault | hunting & ~begins)
             opens = armed & (head | plain & ~hunting)
+        elif not self._can_wait:
+            # No beat stays, so this is known a clock early. As a register, it lets `satisfied` fit one LUT.
+            opens = Signal(name="opening")
+            head_arrives = self.i.valid & self.i.payload.start
+            with m.If(self.advance):
+                m.d.sync += opens.eq(Mux(pace.will_wait & head_arrives, self.legal, 0))
         needed = hungry & self.wanted
         dropped = pace.waiting & ~empty & ~opens
         if self._alone:
