@@ -39,7 +39,12 @@ class _TurnRows(RowFlags):
         return self.flag("final_row", age) & ~self.flag("real_row", age + 1)
 
     def writes(self, stage: int) -> Value:
-        return super().writes(stage) & self.pipe.at(self.beat.tags["in_columns"], stage).value
+        """It comes straight from a register, since the memories of a wide core lie all over the part."""
+        in_columns = self.beat.tags["in_columns"]
+        if isinstance(in_columns.value, Const):
+            return super().writes(stage)
+        both = super().writes(stage - 1) & self.pipe.at(in_columns, stage - 1).value
+        return self.pipe.register(Word(both, BIT, "column_write", stage - 1, reset=True)).value
 
 
 def build_shared(site: Site) -> None:
