@@ -73,11 +73,12 @@ def rate_rows(wavelet: str, bits: int, adders: list[int]) -> Iterator[list[Any]]
 
     fir = smallest_fir(wavelet, bits, NOISES[wavelet])
     yield row("FIR", fir.noise, placed_fir(fir, SEEDS))
-    frac_bits = None if bits == BITS else "auto"
-    untuned = intlift.integer_scheme(wavelet, bits=bits, frac_bits=frac_bits, mode="zero")
+    # The default constants are too coarse for wide samples.
+    finer: dict[str, Any] = {"frac_bits": "auto", "bits": bits} if bits > BITS else {}
+    untuned = intlift.integer_scheme(wavelet, mode="zero", **finer)
     # Each design's scheme, and whether it has backpressure.
     designs = {
-        "`--frac-bits auto`" if frac_bits else "default": (untuned, False),
+        "`--frac-bits auto`" if finer else "default": (untuned, False),
         "`--tune`": (intlift.integer_scheme(wavelet, bits=bits, tune=True, mode="zero"), False),
         "`--tune`, with edges and stalls": (intlift.integer_scheme(wavelet, bits=bits, tune=True), True),
     }
