@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from benchmarks.tables import print_table
 from intlift.families import FAMILIES
-from intlift.integer.delays import ADDER_TIME, MUX
+from intlift.integer.delays import ADDER_TIME
 from intlift.synthesis.placing import synthesise
 
 # A core's clock is that of the slowest of many stages, so each design has several.
@@ -51,7 +51,7 @@ def rows(targets: Sequence[str]) -> Iterator[list[str]]:
         inverter = (nanoseconds(target, 16, *["subtract"] * 3) - three) / 3
         mux = nanoseconds(target, 16, "add", "choose", "add", "add") - three
         shares = zip(
-            (carry, inverter, mux), (family.carry_time, family.inverter_time, MUX.first), strict=True
+            (carry, inverter, mux), (family.carry_time, family.inverter_time, family.mux_time), strict=True
         )
         cells = [f"{round(ADDER_TIME * time / further)} / {used}" for time, used in shares]
         yield [f"`{target}`", f"{one:.1f}", f"{further:.1f}", *cells]

@@ -67,14 +67,16 @@ class Family:
     registered_multipliers: bool = True
     # The words of a LUT memory, if a long wait for a product is cheaper there than in flip-flops.
     lut_ram_depth: int = 0
-    # The times of a carry for each bit, and of a subtractor's inverters, as `integer/delays.py` counts them.
+    # The times of a carry for each bit, of a subtractor's inverters and of a multiplexer, as
+    # `integer/delays.py` counts them.
     carry_time: int = 2
     inverter_time: int = 0
+    mux_time: int = 50
     # Whether the carry cells invert an operand at no cost.
     free_subtraction: bool = False
     # A read-only block is filled up to a multiple of this many bits a word.
     rom_word_bits: int = 1
 
 
-# A core with no target must come through the tools of every family.
-ANY_FAMILY = Family(name="any", part="any", registered_multipliers=False, rom_word_bits=16)
+# A core with no target must come through the tools of every family, so its multiplexers take a middle time.
+ANY_FAMILY = Family(name="any", part="any", registered_multipliers=False, mux_time=60, rom_word_bits=16)

@@ -25,6 +25,7 @@ ICE40 = Family(
     },
     carry_time=10,
     inverter_time=50,
+    mux_time=75,
     # Yosys 0.71 spoils the contents of a block that has unused bits.
     rom_word_bits=16,
 )

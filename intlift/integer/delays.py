@@ -26,6 +26,7 @@ class Delay:
 
 
 NO_DELAY = Delay()
+# Before an adder or after one, a multiplexer takes the time that its family gives.
 MUX = Delay(50)
 # Two levels of LUTs, or one and a long wire.
 WIDE_MUX = Delay(ADDER_TIME)
@@ -44,12 +45,14 @@ class StageTime:
     """The time that `adders` adders of `widest` bits take in a row.
 
     A carry takes `carry` for each bit. A subtractor takes `inverter` longer than an adder.
+    A multiplexer takes `mux`.
     """
 
     adders: int
     widest: int
     carry: int
     inverter: int
+    mux: int = MUX.first
 
     @property
     def capacity(self) -> int:
@@ -71,7 +74,7 @@ class StageTime:
             first = max(first, self.settled(delay, bits))
             last = max(last, self.settled(delay))
         ripple = max(self.widest if logic == ADDER else logic.ripple, (last - first) // self.carry)
-        return Delay(first + logic.first, ripple)
+        return Delay(first + (self.mux if logic == MUX else logic.first), ripple)
 
     def holds(self, delay: Delay) -> bool:
         return self.settled(delay) <= self.capacity

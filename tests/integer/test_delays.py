@@ -14,7 +14,7 @@ def fast_carry(adders, widest=18):
 
 
 def slow_carry(adders, widest=18):
-    return StageTime(adders, widest, carry=10, inverter=50)
+    return StageTime(adders, widest, carry=10, inverter=50, mux=75)
 
 
 def rippled(arrivals, carry):
@@ -49,7 +49,7 @@ def test_two_adders_in_a_row_take_much_less_than_twice_one():
     assert time.settled(one) == 260
     assert time.settled(time.after(one, [(one, 16)])) == 360
     assert time.settled(time.after(one, [(one, 4)])) == 480
-    assert time.settled(time.after(MUX, [(one, 16)])) == 310
+    assert time.settled(time.after(MUX, [(one, 16)])) == 335
 
 
 def test_narrow_adders_share_a_stage_that_wide_ones_fill():

@@ -160,6 +160,7 @@ class Pipeline:
             options.widest_adder,
             options.family.carry_time,
             options.family.inverter_time,
+            options.family.mux_time,
         )
         self.enables: list[Signal] = []
         self._newest: dict[bool, tuple[Signal, int]] = {}
