@@ -90,21 +90,17 @@ def explore(
         refactored(wavelet, wide=wide, realign=realign), bits, scale, bool(tune), progress
     ):
         progress(f"generating the core with {adders} adders")
-        core = Forward1D(scheme, bits=bits)
+        # Most points are coarse on purpose, and their noise says so.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            core = Forward1D(scheme, bits=bits)
+            rate = None if data is None else bit_rate(band_reports(lwt(data, scheme, levels, axes=axes)))
         sources.append(to_verilog(core, "core"))
-        rate = None if data is None else _bit_rate(data, scheme, levels, axes)
         registers, leak = cost_of(core).register_bits, flat_leak(scheme)
         points.append(DesignPoint(scheme, adders, noise, registers, core.latency, leak, rate, cells=cells))
     if synth is None:
         return points
     results = _synthesised(sources, synth, executor, Path(cache) if cache else default_cache(), progress)
     return [dataclasses.replace(point, **result) for point, result in zip(points, results, strict=True)]
-
-
-def _bit_rate(data: ArrayLike, scheme: IntegerScheme, levels: int, axes: Axes) -> float:
-    # Most points are coarse on purpose, and their noise says so.
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return bit_rate(band_reports(lwt(data, scheme, levels, axes=axes)))
 
 
 def default_cache() -> Path:

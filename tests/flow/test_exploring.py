@@ -39,6 +39,12 @@ def test_a_picked_point_is_a_wavelet_for_every_command(cli):
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.filterwarnings("error::intlift.InputWarning")
+def test_coarse_points_give_no_warning_on_wide_samples():
+    front = intlift.explore("haar", bits=20)
+    assert front[0].flat_leak * 2**19 > 16
+
+
 def test_limits_that_no_point_meets(cli):
     assert cli("explore 5/3 --bits 8 --max-noise 0.01").refused("the least noise is")
 
