@@ -27,6 +27,8 @@ POPULAR = [
     "coif2",
     "coif3",
     "bior2.2",
+    "bior3.1",
+    "bior3.3",
     "bior4.4",
     "bior6.8",
 ]
