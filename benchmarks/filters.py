@@ -53,11 +53,9 @@ def placed_fir(fir: Fir, seeds: tuple[int, ...]) -> Synthesis:
 
 
 def placed_core(
-    scheme: intlift.IntegerScheme, bits: int, seeds: tuple[int, ...], **options: Any
+    scheme: intlift.IntegerScheme, bits: int, seeds: tuple[int, ...], stalls: bool = False, adders: int = 2
 ) -> Synthesis:
-    core = Forward1D(
-        scheme, bits=bits, target="ecp5", **{"backpressure": False, "adders_per_stage": 2} | options
-    )
+    core = Forward1D(scheme, bits=bits, target="ecp5", backpressure=stalls, adders_per_stage=adders)
     return synthesise(to_verilog(core, "core"), "core", "ecp5", seeds=seeds)
 
 
@@ -83,7 +81,7 @@ def rate_rows(wavelet: str, bits: int, adders: list[int]) -> Iterator[list[Any]]
         "`--tune`, with edges and stalls": (intlift.integer_scheme(wavelet, bits=bits, tune=True), True),
     }
     for (name, (scheme, stalls)), count in itertools.product(designs.items(), adders):
-        result = placed_core(scheme, bits, SEEDS, backpressure=stalls, adders_per_stage=count)
+        result = placed_core(scheme, bits, SEEDS, stalls, count)
         design = name if len(adders) == 1 else f"{name}, {count} a stage"
         yield row(design, noise_meter(wavelet, bits)(scheme).noise, result)
 

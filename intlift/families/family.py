@@ -59,6 +59,10 @@ class Family:
 
     # The functions in `rtl/vendor/NAME.py` that stand in for plain logic.
     primitives: frozenset[str] = frozenset()
+    # The tool of `intlift package` that knows those cells, if any does.
+    vendor_tool: str | None = None
+    # Whether `synth` may measure such a core on another family, with the plain logic in their place.
+    is_portable: bool = False
     # The most words that the primitive `block_ram` holds.
     deepest_block_ram: int = 0
     # The signed bits of each factor of the primitive `multiplier`.

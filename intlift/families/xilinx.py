@@ -20,5 +20,7 @@ XILINX = Family(
         "DSP48*": ("dsps", 1),
     },
     primitives=frozenset({"ternary_adder"}),
+    vendor_tool="vivado",
+    is_portable=True,
     free_subtraction=True,
 )

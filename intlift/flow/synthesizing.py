@@ -54,8 +54,13 @@ def synthesize(
     if target is None:
         raise InputError(f"the target is missing: give one of {', '.join(FAMILIES)}")
     limits.one_of("target", target, FAMILIES)
-    if family_of(options.target).primitives and target != options.target:
-        raise InputError(f"this core may use the primitives of {options.target}; build it again for {target}")
+    family = family_of(options.target)
+    if family.primitives and target != family.name:
+        if not family.is_portable:
+            raise InputError(
+                f"this core may use the primitives of {family.name}; build it again for {target}"
+            )
+        verilog = f"`undef SYNTHESIS\n{verilog}"
     numbers = range(1, limits.whole_number("seeds", seeds, 0, 99) + 1)
     result = synthesise(verilog, module, target, seeds=numbers, progress=progress)
     if result.misfit:

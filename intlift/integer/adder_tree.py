@@ -79,7 +79,7 @@ def plan_tree(
     """A tree for the sum of the addends, whose lowest `dropped` bits are not wanted.
 
     With `shares_stage`, time that is left in the last stage saves registers after it.
-    With `ternary`, an adder may have three inputs, for the area and the time of two.
+    With `ternary`, an adder may have three inputs, and then counts as one adder in area and in time.
     """
     if len(addends) == 1:
         return 0

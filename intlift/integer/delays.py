@@ -26,7 +26,7 @@ class Delay:
 
 
 NO_DELAY = Delay()
-# Before an adder or after one, a multiplexer takes the time that its family gives.
+# `StageTime.after` uses the family's own time in place of this one.
 MUX = Delay(50)
 # Two levels of LUTs, or one and a long wire.
 WIDE_MUX = Delay(ADDER_TIME)

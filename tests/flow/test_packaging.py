@@ -292,3 +292,6 @@ def test_another_familys_core_gets_a_warning(cli):
     cli("build 5/3 --bits 8 --target ecp5 --no-check -o core")
     assert "--target ecp5" in cli("package core --for vivado -o out").err
     assert cli("package core --for litex -o out").err == ""
+    cli("build 5/3 --bits 8 --target xilinx --no-check -o amd")
+    assert cli("package amd --for vivado -o for_vivado").err == ""
+    assert "--target xilinx" in cli("package amd --for quartus -o for_quartus").err

@@ -115,3 +115,13 @@ def test_mhz_packs_a_core_that_is_too_large_until_it_fits(monkeypatch):
     assert Forward1D("db2", bits=15, target="ice40", mhz=90).spec.options.adders_per_stage == 3
     with pytest.raises(intlift.InputError, match="the best is 100"):
         Forward1D("db2", bits=16, target="ice40", mhz=120)
+
+
+@pytest.mark.slow
+@pytest.mark.needs("yosys")
+def test_a_core_for_xilinx_is_smaller_there_and_still_synthesises_elsewhere(cli):
+    for folder, flags in (("plain", ""), ("core", "--target xilinx")):
+        cli(f"build db2 --bits 12 {flags} --no-check -o {folder}")
+    plain, ternary = (cli(f"synth {folder} --target xilinx --json").json for folder in ("plain", "core"))
+    assert 100 < ternary["luts"] < 0.85 * plain["luts"]
+    assert cli("synth core --target ecp5 --seeds 0 --json").json["luts"] > ternary["luts"]

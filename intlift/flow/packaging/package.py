@@ -36,7 +36,8 @@ def package(folder: Path, tool: str, output: Path) -> PackageReport:
     files[f"{module}.v"] = read_bytes(source, limits.TABLE_BYTES)
     write_package(output, files, f"{module}.v")
     warnings = list(made.warnings)
-    if tool in ("vivado", "quartus") and spec.options.target and family_of(spec.options.target).primitives:
+    family = family_of(spec.options.target)
+    if tool in ("vivado", "quartus") and family.primitives and tool != family.vendor_tool:
         warnings.append(
             f"this core was built with --target {spec.options.target}, and may hold primitives of that "
             f"family which {tool} does not have; build it again without that"

@@ -48,7 +48,7 @@ def lifted_lanes(rows: RowFlags, form: Form) -> list[Word]:
 
 
 def lift_columns(rows: RowFlags, form: Form) -> BeatWords:
-    """The beats of the finished rows, with the tags `odd_row` and `start` in place of `_USED_UP`."""
+    """The beats of the finished rows. They lose the tags in `_USED_UP`, and gain `odd_row` and `start`."""
     beat = rows.beat
     lanes = lifted_lanes(rows, form)
     valid = rows.now(beat.valid) & rows.flag("real_row", form.delay)

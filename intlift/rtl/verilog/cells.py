@@ -112,7 +112,8 @@ def _output(logic: CellScope, place: Place, target: Value, instance: Net) -> str
         net = logic.driven(signal, place)
         net.sources.append(instance.name)
         texts.append(part(net.name, net.width, low, high))
-    return texts[0] if len(texts) == 1 else f"{{{', '.join(reversed(texts))}}}"
+    joined = ", ".join(reversed(texts))
+    return f"{{{joined}}}" if len(texts) > 1 else joined
 
 
 def _parameter(value: Any) -> str:
