@@ -131,6 +131,7 @@ def test_xilinx_adders_of_three_words_equal_their_plain_twins(arguments, cli, sm
     assert verdict(core, "-DSYNTHESIS", core["verilog"], xilinx_cells()) == "PASS"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signs", list(itertools.product((1, -1), repeat=2)))
 @pytest.mark.parametrize("bits", [1, 4, 5])
 def test_a_xilinx_adder_of_three_words_is_right_for_all_inputs(bits, signs, tmp_path, monkeypatch):

@@ -22,8 +22,19 @@ from intlift.cli.app import app
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 WRITTEN_PAGES = [page for page in PAGES if page.name not in MAKERS]
-# Their examples take over 10 seconds.
-SLOW_PAGES = {"README.md", "tutorial.md", "codec.md", "sensor.md", "tuning.md", "command-line.md"}
+# Their examples take over 5 seconds.
+SLOW_PAGES = {
+    "README.md",
+    "tutorial.md",
+    "codec.md",
+    "sensor.md",
+    "tuning.md",
+    "command-line.md",
+    "channels.md",
+    "video.md",
+    "proofs.md",
+    "python.md",
+}
 
 
 def blocks(page):

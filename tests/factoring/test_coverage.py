@@ -53,6 +53,7 @@ def schemes(reach, coefficients):
     )
 
 
+@pytest.mark.slow
 @given(schemes(5, st.fractions(-2, 2, max_denominator=8).filter(bool)))
 def test_random_exact_banks_come_back_exactly(source):
     scheme = intlift.factor(source.filter_bank())

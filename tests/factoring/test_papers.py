@@ -145,7 +145,7 @@ def test_one_branch_by_its_eliminations(cli):
         assert scheme.to_dict()["steps"] == entry["steps"]
 
 
-@pytest.mark.parametrize(("name", "degree"), [("db3", 4), ("db4", 8)])
+@pytest.mark.parametrize(("name", "degree"), [("db3", 4), pytest.param("db4", 8, marks=pytest.mark.slow)])
 def test_closed_forms_are_polynomials_in_one_tap(name, degree):
     scheme = intlift.factor(name, exact=True)
     (root,) = set().union(*(c.atoms(sympy.CRootOf) for c in coefficients(scheme)))

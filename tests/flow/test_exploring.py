@@ -39,6 +39,7 @@ def test_a_picked_point_is_a_wavelet_for_every_command(cli):
     assert Path("front.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::intlift.InputWarning")
 def test_coarse_points_give_no_warning_on_wide_samples():
     front = intlift.explore("haar", bits=20)

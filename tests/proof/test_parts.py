@@ -46,6 +46,7 @@ def test_an_untouched_core_has_its_arithmetic_proved(tmp_path, wavelet, options,
     assert says(report, "not_proved", "right operands") and not says(report, "not_proved", "these steps")
 
 
+@slow
 def test_a_primitive_that_reads_a_memory_is_compared_pin_by_pin(tmp_path):
     options = {"bits": 5, "channels": 3, "levels": 2, "target": "xilinx", "adders_per_stage": 5}
     core = written(tmp_path, "5/3", **options)

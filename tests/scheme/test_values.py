@@ -17,7 +17,13 @@ def test_an_integer_scheme_survives_json_and_pickle(scheme):
 
 
 @pytest.mark.parametrize(
-    ("name", "exact"), [("bior4.4", False), ("spline4.2", True), ("db2", True), ("db4", True)]
+    ("name", "exact"),
+    [
+        ("bior4.4", False),
+        ("spline4.2", True),
+        ("db2", True),
+        pytest.param("db4", True, marks=pytest.mark.slow),
+    ],
 )
 def test_a_real_scheme_survives_json(name, exact):
     scheme = intlift.factor(name, exact=exact)

@@ -118,6 +118,7 @@ def test_a_bad_request_is_named(options, words):
         intlift.integer_scheme("haar", **options)
 
 
+@slow
 def test_a_tuned_build_keeps_its_scheme(cli, small_stimulus):
     report = cli("build db4 --bits 24 --tune -o core --json").json
     assert IntegerScheme.from_json(report["scheme"]) == tuned("db4") == intlift.load_wavelet("core/core.json")
@@ -132,6 +133,7 @@ def test_the_advice_leads_to_it(cli):
     assert "ring to 3.8 times" in advice[1]
 
 
+@slow
 def test_wide_steps_are_advised_where_they_make_a_tuned_core_much_smaller(cli):
     request = "build bior2.8 --bits 12 --tune --no-check -o core --json"
     nearest, wide = cli(request).json, cli(request, "--wide").json

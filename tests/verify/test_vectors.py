@@ -55,6 +55,7 @@ def test_a_stream_of_several_pieces_passes(monkeypatch):
     assert check_on(Bench(Inverse1D("5/3", bits=8, channels=9, levels=2), "icarus")) > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.whole_stimulus
 @pytest.mark.parametrize(
     ("kind", "options"),

@@ -42,6 +42,7 @@ def test_blocks_of_every_length(kind, name, channels, levels, clocks, rng):
     assert verify.check(core, blocks(core, range(1, 71), rng), simulator="icarus") == 35 * 71 * channels
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize("clocks", [1, 64])
 def test_the_implant(kind, clocks, rng):
@@ -81,6 +82,7 @@ def test_random_schemes_and_options(kind, scheme, options, lengths):
     assert verify.check(core, samples, simulator="icarus")
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize(
     ("name", "mode", "channels", "levels", "clocks"),
@@ -176,6 +178,7 @@ def endless(core, length, rng, pause):
     return trace
 
 
+@pytest.mark.slow
 @both
 @pytest.mark.parametrize(
     ("name", "channels", "levels", "clocks"),
@@ -223,6 +226,7 @@ class ThereAndBack(wiring.Component):
         return m
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("there", "back"), [(1, 1), (1, 30), (30, 1)])
 @pytest.mark.parametrize("channels", [1, 3])
 def test_the_inverse_takes_the_output_of_any_rate_directly(there, back, channels, rng):

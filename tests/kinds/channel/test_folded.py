@@ -40,6 +40,7 @@ def save_every_bit(monkeypatch):
     monkeypatch.setattr(rings, "_WORTH_A_MEMORY", 0)
 
 
+@pytest.mark.slow
 @examples(10)
 @given(
     st.sampled_from([Forward1D, Inverse1D]),

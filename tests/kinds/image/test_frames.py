@@ -121,7 +121,7 @@ def cut_short(beats):
         (Inverse2D, 2, "s_axis_l2"),
     ],
 )
-@pytest.mark.parametrize("pauses", [0, 0.3])
+@pytest.mark.parametrize("pauses", [pytest.param(0, marks=pytest.mark.slow), 0.3])
 def test_a_bad_frame_raises_error_and_the_next_is_right(damage, kind, levels, port, pauses, rng):
     core = kind("5/3", bits=8, max_width=16, levels=levels)
     bench = Bench(core, "icarus")

@@ -91,6 +91,7 @@ def test_each_preset_equals_the_model(kind, preset, small_stimulus):
     assert verify.check(kind(preset=preset, bits=8, max_width=40, samples_per_clock=1), simulator="icarus")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [False, True])
 @pytest.mark.parametrize("name", ["5/3", "db2"])
 def test_a_lossy_core_is_exact_on_full_scale_noise(name, shared, small_stimulus):
@@ -210,6 +211,7 @@ def early_last(beats):
     return beats.cut(np.arange(len(beats.last)) != 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "options", "damage"),
     [
@@ -308,6 +310,7 @@ def test_planted_faults_are_found(module, name, fault, kind, monkeypatch, small_
         verify.check(core, simulator="icarus")
 
 
+@pytest.mark.slow
 @pytest.mark.needs("verilator")
 @pytest.mark.parametrize(
     "options",
