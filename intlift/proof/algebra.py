@@ -3,14 +3,16 @@
 import itertools
 from collections.abc import Sequence
 
+from intlift.proof.carries import rejoined
 from intlift.proof.forms import Form, Forms, TooDeep
 from intlift.proof.terms import ONE, WORDS, ZERO, Bits, Ranged, Terms, is_constant, number
 
 
 def shown_equal(terms: Terms, a: Bits, b: Bits) -> bool:
     """True is a proof, for all values within the variables' ranges. False says nothing."""
+    roots = rejoined(terms, a + b)
     try:
-        return _Reading(terms, a + b).is_equal(a, b)
+        return _Reading(terms, roots).is_equal(roots[: len(a)], roots[len(a) :])
     except (TooDeep, RecursionError):
         return False
 

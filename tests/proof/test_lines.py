@@ -50,6 +50,12 @@ GUARDED = {"bits": 10, "signed": False, "dc_shift": True, "guard_bits": 3, "drop
         ),
         pytest.param("5/3", {"bits": 5, "adders_per_stage": 2, "mode": "linear"}, marks=slow),
         pytest.param("db2", {"bits": 32, "carry_bits": 9, "mode": "linear"}, marks=slow),
+        pytest.param(
+            "bior4.4",
+            {"bits": 24, "signed": False, "adders_per_stage": 2, "target": "ecp5", "carry_bits": 9},
+            id="split adders",
+            marks=slow,
+        ),
         pytest.param("db2", {"bits": 12, "samples_per_clock": 1, "dsp": True}, marks=slow),
         pytest.param("sym8", {"bits": 16, "samples_per_clock": 4, "inverse": True}, marks=slow),
         pytest.param("ccsds122", {"bits": 8, "inverse": True, "lossy": True, "guard_bits": 4}, marks=slow),
