@@ -69,7 +69,9 @@ def test_an_untouched_core_is_proved_as_a_whole(tmp_path, wavelet, options):
     assert says(report, "proved", "the whole core equals the scheme") and says(
         report, "proved", "stream rules"
     )
-    assert says(report, "not_proved", "SYNTHESIS") == (options.get("target") == "ecp5")
+    # Split adders are plain logic on every family.
+    has_primitives = options.get("target") == "ecp5" and "carry_bits" not in options
+    assert says(report, "not_proved", "SYNTHESIS") == has_primitives
 
 
 @pytest.fixture
