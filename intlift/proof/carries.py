@@ -5,10 +5,14 @@ from intlift.proof.terms import ONE, ZERO, Bits, Terms
 
 def rejoined(terms: Terms, roots: Bits) -> Bits:
     """Terms that equal the roots for all values, with one sum for each chain of parts."""
-    for _ in _chains(terms, roots):
+    chains = _chains(terms, roots)
+    # A joined chain remains if other logic reads its carries, so the rounds are limited.
+    for _ in range(len(chains)):
+        roots = terms.substituted(roots, _as_one_sum(terms, chains[-1]))
         # Joining one chain rebuilds the terms after it, so the others are sought again.
-        for chain in _chains(terms, roots)[-1:]:
-            roots = terms.substituted(roots, _as_one_sum(terms, chain))
+        chains = _chains(terms, roots)
+        if not chains:
+            break
     return roots
 
 
