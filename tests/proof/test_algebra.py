@@ -3,13 +3,14 @@
 import itertools
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from intlift.proof.algebra import shown_equal
 from intlift.proof.integers import Integer
 from intlift.proof.solver import difference, example, value_under
 from intlift.proof.terms import ONE, UNKNOWN, ZERO, Ranged, Terms, constant, extended, number, width_of
+from tests.helpers import examples
 
 limits = st.tuples(st.integers(-9, 3), st.integers(0, 12)).map(lambda pair: (pair[0], sum(pair)))
 operators = st.sampled_from(
@@ -41,7 +42,7 @@ def words_after(terms, names, program):
     return words
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(limits, limits, st.lists(moves, min_size=2, max_size=6))
 def test_what_is_shown_equal_is_equal_for_all_values(first, second, program):
     terms, names = Terms(), [Ranged("a", 0, *first), Ranged("b", 0, *second)]

@@ -2,11 +2,12 @@
 
 import itertools
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from intlift.proof.carries import rejoined
 from intlift.proof.terms import ONE, ZERO, Terms
+from tests.helpers import examples
 
 WIDTH = 4
 flaws = st.sampled_from(
@@ -32,7 +33,7 @@ def split_adder(terms, a, b, carry, parts):
     return tuple(sums), tuple(others)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(parts, st.sampled_from([ZERO, ONE, "a variable"]))
 def test_a_joined_adder_has_the_same_bits_for_all_values(parts, carry):
     terms = Terms()

@@ -1,10 +1,11 @@
 import random
 
 from amaranth.sim import Simulator
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from intlift.kinds.system.hardware.gearbox import Packer, Unpacker
+from tests.helpers import examples
 
 SIZES = st.integers(1, 6), st.sampled_from([1, 2, 4, 8]), st.integers(0, 1000)
 
@@ -16,7 +17,7 @@ def simulate(design, bench):
     simulator.run()
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(*SIZES)
 def test_a_packer_puts_each_unit_in_its_place(beat, word, seed):
     packer, rng = Packer(8, beat=beat, word=word), random.Random(seed)
@@ -49,7 +50,7 @@ def test_a_packer_puts_each_unit_in_its_place(beat, word, seed):
     simulate(packer, bench)
 
 
-@settings(max_examples=10)
+@examples(10)
 @given(*SIZES)
 def test_an_unpacker_shows_the_units_in_order(beat, word, seed):
     unpacker, rng = Unpacker(8, word=word, beat=beat), random.Random(seed)

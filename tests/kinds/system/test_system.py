@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from amaranth.lib import wiring
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import intlift
@@ -17,12 +17,13 @@ from intlift.flow.c_model import c_model
 from intlift.rtl import Axi4Stream, Forward2D, Inverse2D, to_verilog
 from intlift.verify.bench import Bench
 from intlift.verify.checking import check_on
+from tests.helpers import examples
 
 SMALL = {"bits": 8, "max_width": 24, "levels": 2}
 COMMAND = "build 5/3 --bits 8 --2d --max-width 24 --levels 2"
 
 
-@settings(max_examples=25)
+@examples(25)
 @given(
     st.tuples(st.integers(1, 13), st.integers(1, 24)),
     st.sampled_from([1, 3, (0, 2), (1, 3)]),
